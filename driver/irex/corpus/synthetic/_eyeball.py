@@ -1,0 +1,84 @@
+"""Paint the eyeball as if it had no lids: sclera, tear duct, iris and pupil."""
+
+import math
+
+import numpy as np
+
+from irex.corpus.synthetic._capture import Capture
+from irex.corpus.synthetic._fields import Field, bell, mix, periodic_noise, ramp, sample_polar
+from irex.corpus.synthetic._geometry import FaceMap, Window, offsets_from, window_around
+from irex.corpus.synthetic._subject import Subject
+
+_PUPIL_SHADE = 7.0
+
+
+def paint_eyeball(
+    rng: np.random.Generator,
+    subject: Subject,
+    texture: Field,
+    capture: Capture,
+    face: FaceMap,
+    mottle: Field,
+) -> Field:
+    picture = _sclera(subject, face, mottle)
+    iris, pupil = capture.pose.iris, capture.pupil
+    window = window_around(iris.x, iris.y, 1.15 * iris.radius)
+    from_pupil, radial, turns = _rubber_sheet(capture, window)
+    stroma = _stroma(rng, subject, texture, capture, radial, turns)
+    stroma += capture.reflections * _reflections(rng, face.u[window], face.v[window])
+    disc = mix(_PUPIL_SHADE, stroma, ramp(from_pupil, pupil.radius - 1.3, pupil.radius + 1.3))
+    from_centre = np.sqrt(face.u[window] ** 2 + face.v[window] ** 2)
+    cover = ramp(from_centre, 1 + subject.limbus_width, 1 - subject.limbus_width)
+    picture[window] = mix(picture[window], disc, cover)
+    return picture
+
+
+def _sclera(subject: Subject, face: FaceMap, mottle: Field) -> Field:
+    """Shade a ball that turns away from the light towards the temple."""
+    shade = 1 - 0.3 * ramp(face.along, 0.3, 1.1) - 0.1 * ramp(face.along, -0.45, -0.85)
+    duct = face.along + 0.12 * (face.above - face.below) ** 2 + 0.004 * mottle
+    shade += ramp(duct, -0.77, -0.85) * (0.17 + 0.02 * mottle) - 0.07 * bell(duct, -0.77, 0.025)
+    return subject.sclera_shade * (shade + 0.008 * mottle)
+
+
+def _rubber_sheet(capture: Capture, window: Window) -> tuple[Field, Field, Field]:
+    """Give pixels from the pupil's centre, the share of the way to the limbus, and the angle."""
+    iris, pupil = capture.pose.iris, capture.pupil
+    right, down = offsets_from(pupil.x, pupil.y, window)
+    distance = np.sqrt(right * right + down * down + 1e-6)
+    apart_x, apart_y = iris.x - pupil.x, iris.y - pupil.y
+    towards = (right * apart_x + down * apart_y) / distance
+    limbus = towards + np.sqrt(towards * towards + (iris.radius**2 - apart_x**2 - apart_y**2))
+    radial = np.clip((distance - pupil.radius) / (limbus - pupil.radius), 0, 1)
+    turns = np.arctan2(-down, right) / math.tau - capture.pose.rotation / 360
+    return distance, radial, turns
+
+
+def _stroma(
+    rng: np.random.Generator,
+    subject: Subject,
+    texture: Field,
+    capture: Capture,
+    radial: Field,
+    turns: Field,
+) -> Field:
+    """Light the texture. Tissue is no perfect rubber sheet, so it slides a little in between."""
+    dilation = capture.pupil.radius / capture.pose.iris.radius - subject.pupil_ratio
+    slack = 4 * radial * (1 - radial)
+    slide, twist = (
+        capture.stretch * np.sin(math.tau * (int(rng.integers(2, 6)) * turns + rng.random()))
+        for _ in range(2)
+    )
+    pattern = sample_polar(
+        texture, radial + slack * (slide + 0.25 * dilation), turns + 0.15 * slack * twist
+    )
+    ruff = 1 - 0.35 * ramp(radial + 0.01 * pattern, 0.06, 0)
+    rim = 1 - 0.13 * ramp(radial, 0.6, 0.98)
+    return subject.iris_shade * ruff * rim * (1.04 + subject.texture_contrast * pattern)
+
+
+def _reflections(rng: np.random.Generator, u: Field, v: Field) -> Field:
+    """Mirror the lit nose and cheek in the cornea, as a few soft patches."""
+    patches = periodic_noise(rng, (32, 128), (2.5, 2.5))
+    pattern = ramp(sample_polar(patches, 0.5 + 0.45 * v, 0.11 * u), 0.2, 1.6)
+    return pattern * (0.35 + ramp(0.5 * v - u, 0.2, 0.9))
