@@ -25,7 +25,7 @@ def photograph(
         surround = (_shift(picture, -2) + _shift(picture, 2)) / 2
         picture += sensor.sharpening * (picture - surround)
     picture += capture.noise * (0.6 + picture / 300) * _grain(rng)
-    return np.clip(picture + 0.5, 0, 255).astype(np.uint8)
+    return np.asarray(np.clip(picture + 0.5, 0, 255), np.uint8)
 
 
 def _light(capture: Capture, sensor: Sensor) -> Field:

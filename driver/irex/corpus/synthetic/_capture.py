@@ -82,4 +82,5 @@ def _draw_lids(rng: np.random.Generator, rest: Lids, difficulty: float) -> Lids:
         temporal=(rest.temporal[0] + gaze, rest.temporal[1]),
         top=min(max(_WIDE_OPEN + relaxed * (rest.top - _WIDE_OPEN) - droop, 0.3), 1.2),
         bottom=min(max(_WIDE_OPEN + relaxed * (rest.bottom - _WIDE_OPEN) - rise, 0.6), 1.2),
+        skew=rest.skew,
     )

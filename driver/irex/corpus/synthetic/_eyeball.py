@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from irex.corpus.synthetic._capture import Capture
-from irex.corpus.synthetic._fields import Field, bell, mix, periodic_noise, ramp, sample_polar
+from irex.corpus.synthetic._fields import (
+    Field,
+    bell,
+    enlarge,
+    mix,
+    periodic_noise,
+    ramp,
+    sample_polar,
+)
 from irex.corpus.synthetic._geometry import FaceMap, Window, offsets_from, window_around
 from irex.corpus.synthetic._subject import Subject
 
@@ -20,7 +28,7 @@ def paint_eyeball(
     face: FaceMap,
     mottle: Field,
 ) -> Field:
-    picture = _sclera(subject, face, mottle)
+    picture = subject.sclera_shade * (enlarge(_sclera(face.coarse())) + 0.011 * mottle)
     iris, pupil = capture.pose.iris, capture.pupil
     window = window_around(iris.x, iris.y, 1.15 * iris.radius)
     from_pupil, radial, turns = _rubber_sheet(capture, window)
@@ -33,12 +41,13 @@ def paint_eyeball(
     return picture
 
 
-def _sclera(subject: Subject, face: FaceMap, mottle: Field) -> Field:
-    """Shade a ball that turns away from the light towards the temple."""
-    shade = 1 - 0.3 * ramp(face.along, 0.3, 1.1) - 0.1 * ramp(face.along, -0.45, -0.85)
-    duct = face.along + 0.12 * (face.above - face.below) ** 2 + 0.004 * mottle
-    shade += ramp(duct, -0.77, -0.85) * (0.17 + 0.02 * mottle) - 0.07 * bell(duct, -0.77, 0.025)
-    return subject.sclera_shade * (shade + 0.008 * mottle)
+def _sclera(face: FaceMap) -> Field:
+    """Shade a ball that turns away from the light, and the folds of the tear duct beside it."""
+    ball = 1 - 0.27 * ramp(face.along, 0.25, 1.05) - 0.06 * ramp(face.along, -0.45, -0.8)
+    arc = face.along - 0.07 * (face.above - face.below) ** 2
+    folds = 0.07 * bell(arc, -0.76, 0.022) + 0.03 * bell(arc, -0.66, 0.015)
+    shade: Field = ball + 0.24 * ramp(arc, -0.75, -0.86) - folds
+    return shade
 
 
 def _rubber_sheet(capture: Capture, window: Window) -> tuple[Field, Field, Field]:

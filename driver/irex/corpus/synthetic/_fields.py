@@ -1,23 +1,36 @@
 """Operations on float32 pictures, in plain numpy: importing scipy costs as much as ten eyes."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Field = NDArray[np.float32]
+# Always float32, but numpy's annotations lose the width in arithmetic with Python floats.
+Field = NDArray[np.floating[Any]]
+
+_REDUCTION = 4
 
 
 def ramp(values: Field, start: float, end: float) -> Field:
     """Rise smoothly from 0 at `start` to 1 at `end`, which may be the smaller."""
-    share = np.clip((values - np.float32(start)) * np.float32(1 / (end - start)), 0, 1)
-    return share * share * (3 - 2 * share)
+    share = values - np.float32(start)
+    share *= np.float32(1 / (end - start))
+    share.clip(0, 1, out=share)
+    eased: Field = share * -2
+    eased += 3
+    eased *= share
+    eased *= share
+    return eased
 
 
 def bell(values: Field, centre: float, width: float) -> Field:
     """Give a Gaussian of height 1, floored so that its tails never become slow denormals."""
-    distance = (values - np.float32(centre)) * np.float32(1 / width)
-    return np.exp(-0.5 * np.minimum(distance * distance, 40))
+    result: Field = values - np.float32(centre)
+    result *= result
+    result *= np.float32(-0.5 / width**2)
+    np.exp(result.clip(-20, 0, out=result), out=result)
+    return result
 
 
 def mix(below: Field | float, above: Field | float, cover: Field) -> Field:
@@ -52,6 +65,22 @@ def sample_polar(texture: Field, radial: Field, turns: Field) -> Field:
         mix(wrapped.take(lower), wrapped.take(lower + 1), across),
         row - top,
     )
+
+
+def reduce(picture: Field) -> Field:
+    """Keep every fourth row and column, which is enough for smooth shading."""
+    return picture[::_REDUCTION, ::_REDUCTION].copy()
+
+
+def enlarge(picture: Field) -> Field:
+    """Undo `reduce`, bilinearly."""
+    shares = np.arange(_REDUCTION, dtype=np.float32)[:, None] / _REDUCTION
+    for _ in ("columns", "rows"):
+        lines = np.ascontiguousarray(picture.T)
+        between = np.diff(lines, axis=0, append=lines[-1:])[:, None] * shares
+        between += lines[:, None]
+        picture = between.reshape(-1, lines.shape[1])
+    return picture
 
 
 def blur(picture: Field, sigma: float) -> Field:

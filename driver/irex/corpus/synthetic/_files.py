@@ -1,12 +1,12 @@
 """The files of a synthetic corpus: their form, and how to tell them from anyone else's."""
 
 import csv
-import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
 from irex.corpus.synthetic._render import SyntheticEye
 from irex.errors import InputError
+from irex.files import write_bytes
 
 _COLUMNS = (
     *("path", "subject", "eye", "sensor", "scan", "synthetic"),
@@ -17,7 +17,7 @@ _IMAGE_MARK = b"P5\n# irex synthetic eye\n"
 
 def write_image(path: Path, eye: SyntheticEye) -> None:
     height, width = eye.pixels.shape
-    _replace(path, _IMAGE_MARK + f"{width} {height}\n255\n".encode() + eye.pixels.tobytes())
+    write_bytes(path, _IMAGE_MARK + f"{width} {height}\n255\n".encode() + eye.pixels.tobytes())
 
 
 def manifest_line(path: str, subject: str, side: str, sensor: str, eye: SyntheticEye) -> str:
@@ -28,7 +28,7 @@ def manifest_line(path: str, subject: str, side: str, sensor: str, eye: Syntheti
 
 
 def write_manifest(path: Path, lines: Iterable[str]) -> None:
-    _replace(path, "".join(f"{line}\n" for line in (",".join(_COLUMNS), *lines)).encode())
+    write_bytes(path, "".join(f"{line}\n" for line in (",".join(_COLUMNS), *lines)).encode())
 
 
 def refuse_to_overwrite(manifest: Path, images: Iterable[Path]) -> None:
@@ -73,13 +73,3 @@ def _is_our_row(folder: Path, row: list[str]) -> bool:
         return False
     image = folder / row[0]
     return not _is_taken(image) or _is_our_image(image)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Write all or nothing: a torn file would be taken for a stranger's on the next run."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irex.corpus.synthetic._fields import Field
+from irex.corpus.synthetic._fields import Field, reduce
 
 WIDTH = 640
 HEIGHT = 480
@@ -17,6 +17,10 @@ COLUMNS: Field = np.arange(WIDTH, dtype=np.float32)[None, :]
 ROWS: Field = np.arange(HEIGHT, dtype=np.float32)[:, None]
 
 Window = tuple[slice, slice]
+
+_CORNER_ROUNDING = 0.2
+_ARC_STEP = 0.001
+_ARC_SAMPLES: Field = np.arange(-7, 7, _ARC_STEP).astype(np.float32)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +76,7 @@ class Lids:
     temporal: tuple[float, float]
     top: float  # how far above the iris centre the upper lid passes
     bottom: float  # how far below it the lower lid passes
+    skew: float  # how far the upper lid's peak leans towards the temple
 
     def along(self, u: Field) -> Field:
         """Measure `u` from -1 at the nasal corner to +1 at the temporal corner."""
@@ -82,11 +87,11 @@ class Lids:
 
     def upper(self, u: Field) -> Field:
         """Give `v` on the upper lid's edge."""
-        return self._arc(u, -self.top, skew=0.04, flare=0.05)
+        return self._arc(u, -self.top, skew=self.skew, flare=-0.1)
 
     def lower(self, u: Field) -> Field:
         """Give `v` on the lower lid's edge, which flattens towards the tear duct."""
-        return self._arc(u, self.bottom, skew=0.3, flare=0.3)
+        return self._arc(u, self.bottom, skew=0.25, flare=0.2)
 
     def _arc(self, u: Field, crossing: float, skew: float, flare: float) -> Field:
         def chord_and_bow(u: Field) -> tuple[Field, Field]:
@@ -109,8 +114,18 @@ class FaceMap:
     along: Field  # as `Lids.along`
     above: Field  # height over the upper lid's edge
     below: Field  # depth under the lower lid's edge
+    outside: Field  # the greater of the two, but rounded at the corners: positive on skin
+
+    def coarse(self) -> "FaceMap":
+        maps = (self.u, self.v, self.along, self.above, self.below, self.outside)
+        return FaceMap(*map(reduce, maps))
 
 
 def map_face(pose: Pose, lids: Lids) -> FaceMap:
     u, v = pose.to_face(COLUMNS, ROWS)
-    return FaceMap(u, v, lids.along(u), lids.upper(u) - v, v - lids.lower(u))
+    # Looking the arcs up takes half the time of evaluating them at every pixel.
+    nearest = ((u - _ARC_SAMPLES[0]) / _ARC_STEP + 0.5).astype(np.intp)
+    above = lids.upper(_ARC_SAMPLES).take(nearest) - v
+    below = v - lids.lower(_ARC_SAMPLES).take(nearest)
+    outside = 0.5 * (above + below + np.sqrt((above - below) ** 2 + _CORNER_ROUNDING**2))
+    return FaceMap(u, v, lids.along(u), above, below, outside)

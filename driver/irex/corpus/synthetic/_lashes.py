@@ -47,7 +47,10 @@ def _upper(rng: np.random.Generator, subject: Subject, capture: Capture) -> _Hai
             length * sweep + 2.2 * subject.lash_clumping * pull,
             length * (0.55 * along * along - lift),
         ),
-        thickness=subject.lash_thickness * (2.9 - 0.7 * curl) * _spread(rng, count, 0.4, 1.2),
+        thickness=subject.lash_thickness
+        * (2.9 - 0.7 * curl)
+        * _spread(rng, count, 0.4, 1.2)
+        * np.minimum(1.1 + along, 1),
     )
 
 

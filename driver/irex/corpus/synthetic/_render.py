@@ -41,13 +41,13 @@ class SyntheticEye:
     def upper_lid(self) -> NDArray[np.bool_]:
         """True on the upper lid and all skin above it. Lashes over the eye are not included."""
         face = map_face(self._capture.pose, self._capture.lids)
-        return (face.above > 0) & (face.above >= face.below)
+        return (face.outside > 0) & (face.above >= face.below)
 
     @cached_property
     def lower_lid(self) -> NDArray[np.bool_]:
         """True on the lower lid and all skin below it; never where `upper_lid` is."""
         face = map_face(self._capture.pose, self._capture.lids)
-        return (face.below > 0) & (face.below > face.above)
+        return (face.outside > 0) & (face.below > face.above)
 
 
 def render_eye(

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from irex.corpus.synthetic._capture import Capture
-from irex.corpus.synthetic._fields import Field, bell, mix, periodic_noise, ramp
+from irex.corpus.synthetic._fields import Field, bell, enlarge, mix, periodic_noise, ramp
 from irex.corpus.synthetic._geometry import FaceMap
 from irex.corpus.synthetic._streams import Topic, stream
 from irex.corpus.synthetic._subject import Subject
@@ -36,14 +36,19 @@ def map_relief(subject: Subject, face: FaceMap) -> Relief:
 def paint_skin(
     eyeball: Field, subject: Subject, capture: Capture, face: FaceMap, relief: Relief
 ) -> Field:
-    outside = np.maximum(face.above, face.below) + 0.002 * relief.mottle
-    shade = _folds(subject, capture, face, relief) * _contours(face)
+    coarse = face.coarse()
+    shade = enlarge(_contours(subject, capture, coarse))
+    shade -= _crease(subject, capture, face, relief)
     # The wet margin of a lid is smooth; pores begin beyond the lashes.
-    dry = ramp(outside, 0.1, 0.4)
-    shade += dry * (0.011 * relief.pores + 0.009 * relief.mottle)
-    shade += dry * _gloss(subject, face, relief)
-    shadow = 1 - 0.2 * ramp(face.above, -0.26, 0.05) - 0.13 * ramp(face.below, -0.07, 0.02)
-    return mix(eyeball * shadow, subject.skin_shade * shade, ramp(outside, -0.025, 0.025))
+    dry = ramp(face.outside, 0.08, 0.35)
+    facing = enlarge(_facing(subject, coarse))
+    glints = facing * ramp(relief.pores + 0.35 * relief.mottle + 1.9 * facing, 1.3, 3.8)
+    shade += dry * (0.015 * relief.pores + 0.011 * relief.mottle + 0.42 * glints)
+
+    edge = face.outside + 0.003 * relief.mottle
+    shadow = enlarge(1 - 0.15 * ramp(coarse.above, -0.35, 0.05))
+    shadow -= 0.11 * ramp(edge, -0.08, 0.01)
+    return mix(eyeball * shadow, subject.skin_shade * shade, ramp(edge, -0.028, 0.028))
 
 
 @cache
@@ -53,31 +58,40 @@ def _tile() -> Relief:
     def noise(down: float, across: float) -> Field:
         return periodic_noise(rng, (_TILE, _TILE), (down, across))
 
-    return Relief(pores=noise(1.3, 2.4), mottle=0.6 * noise(4, 7) + 0.8 * noise(18, 24))
+    return Relief(
+        pores=0.85 * noise(0.9, 1.4) + 0.55 * noise(1.1, 6),
+        mottle=0.6 * noise(4, 7) + 0.8 * noise(18, 24),
+    )
 
 
-def _folds(subject: Subject, capture: Capture, face: FaceMap, relief: Relief) -> Field:
-    """Shade the lash line, the crease of the upper lid and the bag under the lower."""
-    span = ramp(np.abs(face.along), 1.35, 0.65)
-    # The crease stays where it is when the lid comes down.
+def _over_crease(subject: Subject, capture: Capture, face: FaceMap) -> Field:
+    """Measure height over the upper lid's crease, which stays put when the lid comes down."""
     height = max(subject.crease_height + 0.7 * (subject.lids.top - capture.lids.top), 0.2)
-    over_crease = face.above - height * (1 - 0.2 * face.along * face.along) + 0.005 * relief.mottle
-    crease = 0.6 * bell(over_crease, 0, 0.028) + 0.55 * bell(over_crease, 0, 0.17)
-    lash_line = bell(face.above, 0.05 + 0.12 * capture.lash_curl, 0.1) * ramp(face.along, -1, 0.6)
-    under = 0.05 * bell(face.below, 0.28, 0.1) - 0.03 * bell(face.below, 0.07, 0.05)
-    return 1 - span * (subject.crease_depth * crease + 0.2 * lash_line + under)
+    return face.above - height * (0.9 + 0.12 * face.along * face.along)
 
 
-def _contours(face: FaceMap) -> Field:
-    """Light the side of the nose and the cheek more than the socket and the temple."""
-    socket = bell(face.above, 1.35, 0.45)
-    return 1.03 + 0.025 * (face.v - face.u) - 0.15 * ramp(face.u, 0.8, 3.2) - 0.07 * socket
+def _crease(subject: Subject, capture: Capture, face: FaceMap, relief: Relief) -> Field:
+    line = bell(_over_crease(subject, capture, face) + 0.005 * relief.mottle, 0, 0.026)
+    return 0.5 * subject.crease_depth * line * bell(face.along, 0, 0.7)
 
 
-def _gloss(subject: Subject, face: FaceMap, relief: Relief) -> Field:
-    """Let pores glint where the skin faces the lamp."""
+def _contours(subject: Subject, capture: Capture, face: FaceMap) -> Field:
+    """Light the nose and the cheek more than the socket and the temple, and shade the folds."""
+    socket = bell(face.above, 1.35, 0.45) * ramp(face.u, -3, 1)
+    light = 1.03 + 0.02 * (face.v - face.u) - 0.14 * ramp(face.u, 0.8, 3.2) - 0.1 * socket
+    fold = 0.65 * subject.crease_depth * bell(_over_crease(subject, capture, face), 0, 0.17)
+    lash_line = bell(face.above, 0.05 + 0.12 * capture.lash_curl, 0.11) * ramp(face.along, -1, 0.6)
+    bag = 0.05 * bell(face.below, 0.28, 0.1) - 0.02 * bell(face.below, 0.07, 0.06)
+    corner = 0.12 * bell(face.along, 1, 0.2) * bell(face.outside, 0, 0.25)
+    span = ramp(np.abs(face.along), 1.35, 0.65)
+    shade: Field = light * (1 - corner - span * (fold + 0.22 * lash_line + bag))
+    return shade
+
+
+def _facing(subject: Subject, face: FaceMap) -> Field:
+    """Say how squarely the skin faces the lamp, for that is where pores glint."""
     cheek = bell(face.below, 0.75, 0.4) * bell(face.u, -0.5, 1.2)
-    lid = bell(face.above, 0.45, 0.25) * bell(face.u, -0.3, 1.3)
-    facing = subject.skin_gloss * (cheek + 0.6 * lid + 0.6 * ramp(face.u, -1.6, -3))
-    glint = relief.pores + 0.35 * relief.mottle + 2.4 * facing
-    return 0.03 * facing + 0.3 * ramp(glint, 2.2, 3.8)
+    lid = bell(face.above, 0.4, 0.22) * bell(face.u, -0.3, 1.3)
+    nose = ramp(face.u, -1.6, -3) * bell(face.v, 0.5, 1.2)
+    facing: Field = subject.skin_gloss * (0.06 + cheek + 0.65 * lid + 0.6 * nose)
+    return facing
