@@ -93,7 +93,8 @@ def test_a_circle_fitted_to_the_limbus_is_the_stated_iris(subject, sensor):
     sideways = ANGLES[np.abs(np.sin(ANGLES)) < 0.7, None]
     rays = complex(eye.pupil.x, eye.pupil.y) + np.arange(80, 160, 0.25) * np.exp(1j * sideways)
     rise = ndimage.gaussian_filter1d(sample(eye.pixels, rays.real, rays.imag), 8, order=1)
-    rise[sample(eye.upper_lid | eye.lower_lid, rays.real, rays.imag) > 0] = 0
+    near_lids = ndimage.maximum_filter(eye.upper_lid | eye.lower_lid, 13)
+    rise[sample(near_lids, rays.real, rays.imag) > 0] = 0
     edge = rays[np.arange(len(rays)), rise.argmax(axis=1)]
     design = np.column_stack([2 * edge.real, 2 * edge.imag, np.ones(edge.size)])
     x, y, rest = np.linalg.lstsq(design, np.abs(edge) ** 2)[0]

@@ -35,8 +35,8 @@ def draw_subject(seed: int, subject: int) -> Subject:
     hooded = rng.random() < 0.3
     return Subject(
         iris_size=rng.uniform(0.92, 1.08),
-        iris_shade=rng.triangular(66, 112, 138),
-        texture_contrast=rng.uniform(0.065, 0.135),
+        iris_shade=rng.triangular(62, 95, 126),
+        texture_contrast=rng.uniform(0.06, 0.12),
         pupil_ratio=rng.uniform(0.29, 0.43),
         pupil_offset=(rng.uniform(-0.05, 0.01), rng.uniform(-0.035, 0.015)),
         limbus_width=rng.uniform(0.04, 0.075),

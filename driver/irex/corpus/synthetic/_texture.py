@@ -22,7 +22,7 @@ def iris_texture(seed: int, subject: int, side: int) -> Field:
     texture = (
         rng.uniform(0.5, 1.0) * _fibres(rng, beyond)
         + rng.uniform(0.5, 0.8) * periodic_noise(rng, _SHAPE, (3.0, 3.5))
-        + rng.uniform(0.3, 0.6) * periodic_noise(rng, _SHAPE, (7.0, 11.0))
+        + rng.uniform(0.45, 0.75) * periodic_noise(rng, _SHAPE, (7.0, 11.0))
         + rng.uniform(0.4, 1.3) * bell(beyond, 0, 0.05) * (1 + 0.6 * _around(rng, 6))
         + rng.uniform(-1.0, 0.5) * ramp(beyond, 0, -0.12)
         - rng.uniform(0.2, 1.3) * _furrows(rng)
