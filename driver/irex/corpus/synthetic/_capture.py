@@ -18,6 +18,7 @@ class Capture:
     lids: Lids
     lash_curl: float
     stretch: float  # how far the stroma departs from a rubber sheet, in widths of the iris ring
+    raking_light: float  # shading by the relief of the iris, relative to its own pattern
     reflections: float  # grey levels that the room and the nose add on the cornea
     lamp: tuple[float, float]
     exposure: float
@@ -34,18 +35,20 @@ def draw_capture(
     pose = _draw_pose(rng, subject, eye, sensor, difficulty)
     dilation = rng.normal(0, 0.015) + difficulty * (rng.normal(0, 0.03) + _tail(rng, 0.12, 0.16))
     ratio = min(max(subject.pupil_ratio + dilation, 0.22), 0.68)
+    strain = abs(ratio - subject.pupil_ratio)
     x, y = pose.to_image(*np.array(subject.pupil_offset, np.float32)[:, None])
     return Capture(
         pose=pose,
         pupil=Circle(round(x.item(), 2), round(y.item(), 2), round(ratio * pose.iris.radius, 2)),
         lids=_draw_lids(rng, subject.lids, difficulty),
         lash_curl=1 + (subject.lash_curl - 1) * min(difficulty, 1),
-        stretch=min(difficulty, 2) * 0.012 + 0.12 * abs(ratio - subject.pupil_ratio),
-        reflections=difficulty * (rng.uniform(2, 9) + _tail(rng, 0.15, 18)),
+        stretch=min(difficulty, 2) * 0.018 + 0.27 * strain,
+        raking_light=difficulty * rng.uniform(0.25, 0.5) + strain,
+        reflections=difficulty * (rng.uniform(4, 12) + _tail(rng, 0.2, 18)),
         lamp=sensor.lamps[rng.integers(len(sensor.lamps))],
         exposure=sensor.gain * float(np.exp(min(difficulty, 2) * rng.normal(0, 0.07))),
         side_light=min(difficulty, 2) * rng.normal(0, 0.06),
-        defocus=sensor.sharpest + difficulty * (rng.exponential(0.4) + _tail(rng, 0.12, 2.4)),
+        defocus=sensor.sharpest + difficulty * (rng.exponential(0.4) + _tail(rng, 0.12, 3.0)),
         field_shift=difficulty * (rng.normal(0, 0.6) + rng.choice([-1, 1]) * _tail(rng, 0.1, 4)),
         noise=sensor.noise * (0.5 + difficulty * rng.uniform(0.3, 0.8)),
     )
@@ -73,7 +76,7 @@ def _draw_pose(
 
 def _draw_lids(rng: np.random.Generator, rest: Lids, difficulty: float) -> Lids:
     relaxed = min(difficulty, 1)
-    squint = _tail(rng, 0.12, 0.3)
+    squint = _tail(rng, 0.15, 0.35)
     droop = difficulty * (rng.normal(0, 0.05) + squint)
     rise = difficulty * (rng.normal(0, 0.035) + 0.45 * squint)
     gaze = relaxed * rng.uniform(-0.15, 0.15)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from irex.corpus.synthetic._arguments import EYES, check_difficulty, check_sensor, check_whole
 from irex.corpus.synthetic._files import (
     manifest_line,
@@ -80,6 +82,7 @@ def write_corpus(
         write_image(manifest.parent / entry.path, eye)
         return manifest_line(entry.path, entry.subject_name, entry.eye, entry.sensor, eye)
 
+    _keep_freed_memory()
     lines = []
     pool = ThreadPoolExecutor(jobs)
     try:
@@ -91,6 +94,14 @@ def write_corpus(
         pool.shutdown(cancel_futures=True)
     write_manifest(manifest, lines)
     return manifest
+
+
+def _keep_freed_memory() -> None:
+    """Save the fifth of the time that goes on page faults, where the allocator is glibc's.
+
+    It returns each image's scratch arrays to the kernel, until it has seen one larger block freed.
+    """
+    np.empty(30 << 20, np.uint8)
 
 
 def _prepare(folder: Path, entries: Sequence[_Entry]) -> Path:

@@ -13,9 +13,11 @@ from irex.corpus.synthetic._fields import (
     periodic_noise,
     ramp,
     sample_polar,
+    sample_smooth,
 )
 from irex.corpus.synthetic._geometry import FaceMap, Window, offsets_from, window_around
 from irex.corpus.synthetic._subject import Subject
+from irex.corpus.synthetic._texture import IrisTexture
 
 _PUPIL_SHADE = 7.0
 
@@ -23,7 +25,7 @@ _PUPIL_SHADE = 7.0
 def paint_eyeball(
     rng: np.random.Generator,
     subject: Subject,
-    texture: Field,
+    texture: IrisTexture,
     capture: Capture,
     face: FaceMap,
     mottle: Field,
@@ -66,7 +68,7 @@ def _rubber_sheet(capture: Capture, window: Window) -> tuple[Field, Field, Field
 def _stroma(
     rng: np.random.Generator,
     subject: Subject,
-    texture: Field,
+    texture: IrisTexture,
     capture: Capture,
     radial: Field,
     turns: Field,
@@ -75,19 +77,28 @@ def _stroma(
     dilation = capture.pupil.radius / capture.pose.iris.radius - subject.pupil_ratio
     slack = 4 * radial * (1 - radial)
     slide, twist = (
-        capture.stretch * np.sin(math.tau * (int(rng.integers(2, 6)) * turns + rng.random()))
+        capture.stretch * slack * sample_smooth(periodic_noise(rng, (8, 96), (2, 3)), radial, turns)
         for _ in range(2)
     )
-    pattern = sample_polar(
-        texture, radial + slack * (slide + 0.25 * dilation), turns + 0.15 * slack * twist
-    )
+    tissue = (radial + slide + 0.4 * dilation * slack, turns + 0.12 * twist)
+    shading = _shading(rng, sample_polar(texture.height, *tissue)) * ramp(radial, 1, 0.85)
+    pattern = sample_polar(texture.brightness, *tissue) + capture.raking_light * shading
+    pattern /= math.hypot(1, 0.7 * capture.raking_light)
     ruff = 1 - 0.35 * ramp(radial + 0.01 * pattern, 0.06, 0)
     rim = 1 - 0.13 * ramp(radial, 0.6, 0.98)
     return subject.iris_shade * ruff * rim * (1.04 + subject.texture_contrast * pattern)
 
 
+def _shading(rng: np.random.Generator, height: Field) -> Field:
+    """Give the slope towards a light from any side, scaled to about unit variance."""
+    direction = rng.uniform(0, math.tau)
+    down, right = np.gradient(height, axis=0), np.gradient(height, axis=1)
+    slope: Field = math.cos(direction) * right + math.sin(direction) * down
+    return (6 * slope).clip(-2.5, 2.5)
+
+
 def _reflections(rng: np.random.Generator, u: Field, v: Field) -> Field:
     """Mirror the lit nose and cheek in the cornea, as a few soft patches."""
     patches = periodic_noise(rng, (32, 128), (2.5, 2.5))
-    pattern = ramp(sample_polar(patches, 0.5 + 0.45 * v, 0.11 * u), 0.2, 1.6)
+    pattern = ramp(sample_smooth(patches, 0.5 + 0.45 * v, 0.11 * u), 0.2, 1.6)
     return pattern * (0.35 + ramp(0.5 * v - u, 0.2, 0.9))

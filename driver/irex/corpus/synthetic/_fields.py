@@ -83,6 +83,12 @@ def enlarge(picture: Field) -> Field:
     return picture
 
 
+def sample_smooth(texture: Field, radial: Field, turns: Field) -> Field:
+    """Do as `sample_polar`, faster, for a texture with no fine detail."""
+    rows, columns = radial.shape
+    return enlarge(sample_polar(texture, reduce(radial), reduce(turns)))[:rows, :columns]
+
+
 def blur(picture: Field, sigma: float) -> Field:
     """Apply a Gaussian of `sigma` pixels, repeating the edge."""
     reach = max(1, round(2.5 * sigma))

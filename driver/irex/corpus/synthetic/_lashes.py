@@ -28,7 +28,8 @@ def paint_lashes(
 ) -> None:
     rows = (_upper(rng, subject, capture), _lower(rng, subject, capture))
     x, y, ink = np.concatenate([_dots(hairs, capture) for hairs in rows], axis=1)
-    picture *= 0.13 + 0.87 * np.exp(-blur(_splat(x, y, ink), 0.6))
+    clear = np.exp(-blur(_splat(x, y, ink), 0.6))
+    picture *= 0.13 + 0.87 * clear
 
 
 def _upper(rng: np.random.Generator, subject: Subject, capture: Capture) -> _Hairs:

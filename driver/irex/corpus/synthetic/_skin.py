@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from irex.corpus.synthetic._capture import Capture
-from irex.corpus.synthetic._fields import Field, bell, enlarge, mix, periodic_noise, ramp
+from irex.corpus.synthetic._fields import Field, bell, enlarge, mix, periodic_noise, ramp, reduce
 from irex.corpus.synthetic._geometry import FaceMap
 from irex.corpus.synthetic._streams import Topic, stream
 from irex.corpus.synthetic._subject import Subject
 
-_TILE = 1024  # a power of two, so that a bit mask wraps it
+_TILE = 512  # a power of two, so that a bit mask wraps it
 _TEXELS_PER_RADIUS = 150
 
 
@@ -25,10 +25,15 @@ class Relief:
 
 def map_relief(subject: Subject, face: FaceMap) -> Relief:
     """Lay the subject's patch of the skin tile on the face, bent to follow the lids."""
-    bent = face.v + 0.11 * face.u * face.u * np.tanh(0.9 * face.v - 0.2)
-    row = (bent * _TEXELS_PER_RADIUS + (_TILE + subject.skin_patch[0])).astype(np.int32)
-    column = (face.u * _TEXELS_PER_RADIUS + (_TILE + subject.skin_patch[1])).astype(np.int32)
-    texel = ((row & (_TILE - 1)) * _TILE + (column & (_TILE - 1))).astype(np.intp)
+    bend = enlarge(0.11 * reduce(face.u) ** 2 * np.tanh(0.9 * reduce(face.v) - 0.2))
+    # Whole tiles are added so that truncation rounds down on both sides of the origin.
+    row, column = (
+        (place * _TEXELS_PER_RADIUS + (4 * _TILE + start)).astype(np.int16) & (_TILE - 1)
+        for place, start in zip((face.v + bend, face.u), subject.skin_patch, strict=True)
+    )
+    texel = row.astype(np.intp)
+    texel *= _TILE
+    texel += column
     tile = _tile()
     return Relief(tile.pores.take(texel), tile.mottle.take(texel))
 
@@ -72,7 +77,9 @@ def _over_crease(subject: Subject, capture: Capture, face: FaceMap) -> Field:
 
 def _crease(subject: Subject, capture: Capture, face: FaceMap, relief: Relief) -> Field:
     line = bell(_over_crease(subject, capture, face) + 0.005 * relief.mottle, 0, 0.026)
-    return 0.5 * subject.crease_depth * line * bell(face.along, 0, 0.7)
+    line *= bell(face.along, 0, 0.7)
+    line *= 0.5 * subject.crease_depth
+    return line
 
 
 def _contours(subject: Subject, capture: Capture, face: FaceMap) -> Field:

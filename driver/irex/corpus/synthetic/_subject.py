@@ -43,7 +43,7 @@ def draw_subject(seed: int, subject: int) -> Subject:
         sclera_shade=rng.uniform(185, 212),
         skin_shade=rng.uniform(188, 232),
         skin_gloss=rng.uniform(0.3, 1.0),
-        skin_patch=(int(rng.integers(1024)), int(rng.integers(1024))),
+        skin_patch=(int(rng.integers(512)), int(rng.integers(512))),
         lids=Lids(
             nasal=(-rng.uniform(2.35, 2.85), rng.uniform(0.35, 0.65)),
             temporal=(rng.uniform(2.0, 2.4), rng.uniform(-0.05, 0.3)),

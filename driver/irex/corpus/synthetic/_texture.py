@@ -1,6 +1,7 @@
 """An identity's iris, unwrapped: rows from the pupil to the limbus, columns once around."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -13,9 +14,16 @@ _RADIAL: Field = np.linspace(0, 1, _ROWS, dtype=np.float32)[:, None]
 _TURNS: Field = np.arange(_COLUMNS, dtype=np.float32)[None, :] / _COLUMNS
 
 
+@dataclass(frozen=True, slots=True)
+class IrisTexture:
+    """Two layers, each with mean 0 and standard deviation 1."""
+
+    brightness: Field
+    height: Field  # seen only through its shading, which changes with the direction of the light
+
+
 @lru_cache(maxsize=64)
-def iris_texture(seed: int, subject: int, side: int) -> Field:
-    """Give relative brightness, with mean 0 and standard deviation 1."""
+def iris_texture(seed: int, subject: int, side: int) -> IrisTexture:
     rng = stream(seed, Topic.TEXTURE, subject, side)
     collarette = rng.uniform(0.26, 0.4) + 0.035 * _around(rng, 5) + 0.02 * _around(rng, 30)
     beyond = _RADIAL - collarette
@@ -30,9 +38,8 @@ def iris_texture(seed: int, subject: int, side: int) -> Field:
     _add_crypts(rng, texture, collarette[0])
     # A real iris's pattern fades where the cornea thickens towards the limbus.
     texture *= 0.45 + 0.55 * ramp(_RADIAL, 1.0, 0.6)
-    result = np.asarray((texture - texture.mean()) / texture.std(), np.float32)
-    result.flags.writeable = False
-    return result
+    height = periodic_noise(rng, _SHAPE, (4.0, 5.5))
+    return IrisTexture((texture - texture.mean()) / texture.std(), height)
 
 
 def _around(rng: np.random.Generator, grain: float) -> Field:
