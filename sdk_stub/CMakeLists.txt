@@ -30,6 +30,7 @@ add_library(irex_stub_cropping OBJECT
   segment/dark_spots.c
   segment/eyelids.c
   segment/locate.c
+  segment/overview.c
   segment/scene.c
   segment/segment.c
   record/write.c

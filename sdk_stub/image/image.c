@@ -13,6 +13,7 @@ void image_free(Image *image) {
 }
 
 Image image_shrink(const Image *image, int factor) {
+    if (!image->pixels) return (Image){0};
     int width = image->width / factor, height = image->height / factor, used = width * factor;
     uint8_t *pixels = malloc((size_t)width * height);
     uint32_t *columns = malloc(used * sizeof *columns);
@@ -88,12 +89,22 @@ static void erode_and_invert(uint8_t *pixels, uint8_t *scratch, int width, int h
 
 Image image_open(const Image *image, int radius) {
     Image opened = image_shrink(image, 1);
+    if (!opened.pixels) return opened;
     uint8_t *scratch = malloc((size_t)image->width * image->height);
     if (!scratch) image_free(&opened);
     for (int pass = 0; opened.pixels && pass < 2; pass++)
         erode_and_invert((uint8_t *)opened.pixels, scratch, opened.width, opened.height, radius);
     free(scratch);
     return opened;
+}
+
+int image_quantile(const Image *image, float fraction) {
+    size_t histogram[256] = {0}, seen = 0;
+    for (int y = 0; y < image->height; y++)
+        for (int x = 0; x < image->width; x++) histogram[image_row(image, y)[x]]++;
+    int level = 0;
+    while (level < 255 && (seen += histogram[level]) < fraction * image->width * image->height) level++;
+    return level;
 }
 
 float quantile(float *values, int count, float fraction) {

@@ -42,7 +42,8 @@ static inline float image_sample(const Image *image, float x, float y) {
 
 Image image_window(const Image *image, int left, int top, int width, int height);
 
-/* These three allocate their result, to be freed by image_free; pixels is NULL without memory. */
+/* These three allocate their result, to be freed by image_free; pixels is NULL without memory.
+ * Such a result may be passed on to image_shrink or image_open, which then fail too. */
 
 /* The mean of each factor x factor block. A factor of 1 copies. */
 Image image_shrink(const Image *image, int factor);
@@ -51,6 +52,9 @@ Image image_blur(const Image *image);
 /* Morphological opening: removes bright spots narrower than 2 radius + 1. */
 Image image_open(const Image *image, int radius);
 void image_free(Image *image);
+
+/* The grey level at or below which lies `fraction` of the pixels. */
+int image_quantile(const Image *image, float fraction);
 
 /* The value below which lies `fraction` of count > 0 values. Reorders them. */
 float quantile(float *values, int count, float fraction);

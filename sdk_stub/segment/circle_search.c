@@ -27,7 +27,7 @@ static void ray_edges(const Image *image, const CircleSearch *search, Point unit
         if (value < 0) break;
         sums[shown + 1] = sums[shown] + value + DARK_FLOOR;
     }
-    for (int k = 0; k < count; k++) edges[k] = 0;
+    for (int k = 0; k < count; k++) edges[k] = k < shown - span ? 0 : search->unseen;
     for (int k = span; k < shown - span; k++) {
         float inside = sums[k] - sums[k - span], outside = sums[k + span + 1] - sums[k + 1];
         float rise = outside - inside;
@@ -44,7 +44,8 @@ float find_circle(const Image *image, const CircleSearch *search, Circle *circle
 
     float radii[MAX_STEPS], edges[RAYS][MAX_STEPS], best = 0;
     Point units[RAYS];
-    for (int k = 0; k < sizes + 2 * pad; k++) radii[k] = search->r_min * expf((k - pad) * step);
+    for (int k = 0; k < sizes + 2 * pad; k++) 
+        radii[k] = max_float(search->r_min * expf((k - pad) * step), search->blind);
     for (int ray = 0; ray < RAYS; ray++) {
         units[ray] = ray_direction(ray, search->lateral);
         ray_edges(image, search, units[ray], radii, sizes + 2 * pad, edges[ray]);

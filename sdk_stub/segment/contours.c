@@ -9,7 +9,8 @@ typedef struct {
     float ceiling;   /* grey levels are cut off here, so that a highlight is no great edge */
     float tolerance; /* the residual, in pixels, beyond which a point is ignored in the end */
     float stiffness; /* resists departing from a circle, in units of one ray's weight */
-    const Eye *lids; /* rays that end under these eyelids are left out; may be NULL */
+    Point anchor;    /* where the centre is drawn to when the edge points leave it free */
+    const Eye *lids; /* rays that end under these eyelids are left out */
 } Fit;
 
 typedef struct {
@@ -41,7 +42,7 @@ static EdgePoint find_edge(const Scene *scene, const Fit *fit, const Contour *co
         edge.terms[2 * k] = wave.y;
     }
     float profile[2 * (REACH + SPAN) + 1], rise[2 * REACH + 1] = {0}, best = 0;
-    if (fit->lids && eyelid_clearance(fit->lids, on) < 0.05f * contour->circle.r) return edge;
+    if (eyelid_clearance(fit->lids, on) < 0.05f * contour->circle.r) return edge;
     if (!scene_shows(scene, on) || !sample_ray(scene, fit, on, unit, profile)) return edge;
     for (int k = 0; k <= 2 * REACH; k++)
         for (int s = 1; s <= SPAN; s++) rise[k] += profile[k + SPAN + s] - profile[k + SPAN - s];
@@ -72,15 +73,17 @@ static void solve(float system[MAX_TERMS][MAX_TERMS + 1], int size, float *solut
     for (int i = 0; i < size; i++) solution[i] = system[i][size] / system[i][i];
 }
 
-/* One round of least squares with Tukey's weights, drawn gently to the circle of radius r. */
-static void refit(const EdgePoint *edges, const Fit *fit, float r, float tolerance, float *series) {
+/* One round of least squares with Tukey's weights, drawn gently to a circle about the anchor. */
+static void refit(const EdgePoint *edges, const Fit *fit, Circle circle, float tolerance, float *series) {
     int size = 2 * fit->harmonics + 1;
     float system[MAX_TERMS][MAX_TERMS + 1] = {{0}};
     for (int i = 0; i < size; i++) {
         int harmonic = (i + 1) / 2;
-        system[i][i] = harmonic < 2 ? 0.3f : fit->stiffness * (harmonic - 1) * (harmonic - 1);
+        system[i][i] = harmonic < 2 ? 0.05f + 0.6f * harmonic : fit->stiffness * (harmonic - 1) * (harmonic - 1);
     }
-    system[0][size] = system[0][0] * r;
+    system[0][size] = system[0][0] * circle.r;
+    system[1][size] = system[1][1] * (fit->anchor.x - circle.x);
+    system[2][size] = system[2][2] * (fit->anchor.y - circle.y);
     for (const EdgePoint *edge = edges; edge < edges + RAYS; edge++) {
         float residual = edge->radius;
         for (int i = 0; i < size; i++) residual -= series[i] * edge->terms[i];
@@ -111,7 +114,7 @@ static void fit_contour(const Scene *scene, const Fit *fit, Contour *contour) {
         series[2 * k] = contour->sine[k];
     }
     for (int left = FIT_ROUNDS - 1; left >= 0; left--)
-        refit(edges, fit, contour->circle.r, fit->tolerance * (1 + 0.35f * left), series);
+        refit(edges, fit, contour->circle, fit->tolerance * (1 + 0.35f * left), series);
     /* To first order, the first harmonic is a move of the centre. */
     contour->circle = (Circle){contour->circle.x + series[1], contour->circle.y + series[2], series[0]};
     for (int k = 2; k <= fit->harmonics; k++) {
@@ -134,18 +137,21 @@ static float ring_level(const Image *image, Circle circle, float scale, float fr
 
 void refine_pupil(const Scene *scene, int harmonics, Eye *eye) {
     float r = eye->pupil.circle.r;
-    Fit fit = {.harmonics = min_int(harmonics, 2), .step = max_float(0.7f, 0.02f * r),
+    Fit fit = {.harmonics = min_int(harmonics, 2), .step = max_float(1, 0.028f * r),
                .ceiling = ring_level(&scene->image, eye->pupil.circle, 1.25f, 0.6f),
-               .tolerance = 1 + 0.04f * r, .stiffness = 1};
+               .tolerance = 1 + 0.04f * r, .stiffness = 1,
+               .anchor = {eye->pupil.circle.x, eye->pupil.circle.y}, .lids = eye};
     fit_contour(scene, &fit, &eye->pupil);
     fit.harmonics = harmonics;
+    fit.step *= 0.7f;
     fit_contour(scene, &fit, &eye->pupil);
 }
 
 void refine_limbus(const Scene *scene, int harmonics, Eye *eye) {
     float r = eye->limbus.circle.r;
     Fit fit = {.harmonics = harmonics, .step = max_float(0.7f, 0.012f * r), .ceiling = 255,
-               .tolerance = 0.045f * r, .stiffness = 4, .lids = eye};
+               .tolerance = 0.045f * r, .stiffness = 4,
+               .anchor = {eye->pupil.circle.x, eye->pupil.circle.y}, .lids = eye};
     fit_contour(scene, &fit, &eye->limbus);
     fit_contour(scene, &fit, &eye->limbus);
 }

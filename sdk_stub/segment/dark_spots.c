@@ -41,15 +41,6 @@ static inline float box_mean(const Integral *integral, int x, int y, int half) {
            ((right - left) * (bottom - top));
 }
 
-static float darkest_share_level(const Image *image, float share) {
-    size_t histogram[256] = {0}, seen = 0;
-    for (int y = 0; y < image->height; y++)
-        for (int x = 0; x < image->width; x++) histogram[image_row(image, y)[x]]++;
-    int level = 0;
-    while ((seen += histogram[level]) < share * image->width * image->height) level++;
-    return level;
-}
-
 static bool same_spot(Circle a, Circle b) {
     float small = min_float(a.r, b.r), large = max_float(a.r, b.r);
     return large < 1.6f * small && separation(a, b) < 0.7f * large;
@@ -96,7 +87,7 @@ int find_dark_spots(const Image *image, Circle *spots, int capacity) {
     Integral integral = integrate(image);
     if (!integral.sums) return 0;
     Ranking ranking = {.capacity = min_int(capacity, MAX_SPOTS)};
-    float dark = darkest_share_level(image, 0.3f);
+    float dark = image_quantile(image, 0.3f);
     float largest = min_float(0.35f * min_int(image->width, image->height), 64);
     for (float r = 2.6f; r < largest; r *= 1.22f) {
         int stride = max_int(1, nearest(r / 3.5f)), half = (int)(0.7f * r);

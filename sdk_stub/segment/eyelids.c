@@ -31,7 +31,7 @@ static void sample_grid(const Scene *scene, const Eye *eye, Grid *grid) {
 }
 
 static bool in_iris(const Grid *grid, int j, int i) {
-    return grid->value[j][i] >= 0 && grid->depth[j][i] > 0.08f && grid->depth[j][i] < 0.92f;
+    return grid->value[j][i] >= 0 && grid->depth[j][i] > 0.08f && grid->depth[j][i] < 0.88f;
 }
 
 static int band_of(const Grid *grid, int j, int i) { return (int)(grid->depth[j][i] * BANDS); }
@@ -80,12 +80,12 @@ static float occlusion_vote(const Grid *grid, int j, int i, int mask_value) {
     return clamp(fabsf(deviation(grid, j, i)) / grid->spread - 2, -0.6f, 1);
 }
 
-/* The change across row j; the pupil's and the limbus's own edges do not count. */
+/* The change across row j; the pupil's and the limbus's own edges count for little. */
 static float edge_across(const Grid *grid, int j, int i) {
     float above = grid->value[j - 1][i], below = grid->value[j + 1][i], depth = grid->depth[j][i];
     if (above < 0 || below < 0 || depth < 0.15f) return 0;
     float change = fabsf(above - below), strength = change / (change + 2 * grid->spread);
-    return depth < 0.9f ? strength : 0.5f * strength;
+    return strength * (depth < 0.85f ? 1 : depth < 1.1f ? 0.25f : 0.6f);
 }
 
 /* `outward` is -1 for the upper eyelid and 1 for the lower. */

@@ -4,6 +4,8 @@
 
 #include "segment/scene.h"
 
+enum { SMALLEST_IRIS = 32 }; /* radius, in pixels */
+
 /* What the SDKs choose differently. */
 typedef struct {
     int pupil_harmonics;  /* 1 is a circle, 2 about an ellipse; at most MAX_HARMONIC */
@@ -16,17 +18,32 @@ bool segment(const Scene *scene, const Segmenter *segmenter, Eye *eye);
 
 /* The stages of segment(), in order. */
 
+/* A scene reduced, smoothed and stretched to full contrast, with its hints in these coordinates. */
+typedef struct {
+    Image plain;
+    Image matte; /* with the highlights on dark ground painted out */
+    int factor;
+    Point centre;
+    bool centred;
+    float ring_inner, ring_outer;
+} Overview;
+
+bool overview_open(Overview *view, const Scene *scene);
+void overview_close(Overview *view);
+
 /* Writes up to `capacity` discs darker than their surroundings, best first; returns how many. */
 int find_dark_spots(const Image *image, Circle *spots, int capacity);
 
 typedef struct {
     Point centre;
     float r_min, r_max;
+    float blind;      /* nothing nearer to `centre` than this is looked at */
     float step;       /* between radii and between centres, as a fraction of the radius */
     int span;         /* steps averaged on each side of an edge */
     float max_offset; /* of the circle from `centre`, as a fraction of its radius */
     float offset_cost; /* the share of the score that is lost at max_offset */
     float knee;       /* the edge contrast that scores one half */
+    float unseen;     /* the score of a ray that has left the image */
     bool lateral;     /* look only left and right, where eyelids seldom are */
 } CircleSearch;
 
