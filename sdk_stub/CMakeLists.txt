@@ -27,8 +27,10 @@ add_library(irex_stub_cropping OBJECT
   image/image.c
   segment/circle_search.c
   segment/contours.c
+  segment/dark_masks.c
   segment/dark_spots.c
   segment/eyelids.c
+  segment/likelihood.c
   segment/locate.c
   segment/overview.c
   segment/scene.c

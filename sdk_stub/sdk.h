@@ -15,8 +15,8 @@ typedef struct {
     const char *email;
     uint16_t quality_algorithm; /* ISO/IEC 29794-1 leaves ids from 32768 to unregistered use */
     Segmenter segmenter;
-    float crop_slack;     /* added to the margin of 6.3, in iris radii */
-    float polar_density;  /* default polar columns for each pixel of iris radius */
+    float crop_slack;    /* added to the margin of 6.3, in iris radii */
+    float polar_density; /* default polar columns for each pixel of iris radius */
     bool writes_boundaries;
 } Sdk;
 

@@ -16,12 +16,14 @@ void filter_row(const float *row, const float *kernel, int reach, float *out) {
 void smooth_row(const float *row, float sigma, float *out) {
     float kernel[2 * MAX_KERNEL_REACH + 1], sum = 0;
     int reach = min_int((int)(2.5f * sigma) + 1, MAX_KERNEL_REACH);
-    for (int k = -reach; k <= reach; k++) sum += kernel[k + reach] = expf(-k * k / (2 * sigma * sigma));
+    for (int k = -reach; k <= reach; k++)
+        sum += kernel[k + reach] = expf(-k * k / (2 * sigma * sigma));
     for (int k = 0; k <= 2 * reach; k++) kernel[k] /= sum;
     filter_row(row, kernel, reach, out);
 }
 
-void blend_rows(const float plane[SHEET_ROWS][SHEET_COLUMNS], float centre, float sigma, float *out) {
+void blend_rows(const float plane[SHEET_ROWS][SHEET_COLUMNS], float centre, float sigma,
+                float *out) {
     float sums[SHEET_COLUMNS] = {0}, total = 0;
     int first = max_int(nearest(centre - 2.5f * sigma), 0);
     int last = min_int(nearest(centre + 2.5f * sigma), SHEET_ROWS - 1);

@@ -23,6 +23,7 @@ void filter_row(const float *row, const float *kernel, int reach, float *out);
 /* A Gaussian around the iris; sigma is in columns. */
 void smooth_row(const float *row, float sigma, float *out);
 /* A Gaussian mean of the rows about `centre`, which may be a fraction. */
-void blend_rows(const float plane[SHEET_ROWS][SHEET_COLUMNS], float centre, float sigma, float *out);
+void blend_rows(const float plane[SHEET_ROWS][SHEET_COLUMNS], float centre, float sigma,
+                float *out);
 
 #endif

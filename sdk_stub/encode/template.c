@@ -58,8 +58,10 @@ static INT32 extract_code(const BYTE *bytes, Encoder *encode, Code *code) {
     Sheet *sheet = segment(&scene, &SDK.segmenter, &eye) ? sheet_unwrap(&scene, &eye) : NULL;
     scene_close(&scene);
     if (!sheet) return IREX_FAILURE;
-    if (sheet->usable_share < LEAST_USABLE_SHARE) status = IREX_REFUSED;
-    else encode(sheet, code);
+    if (sheet->usable_share < LEAST_USABLE_SHARE)
+        status = IREX_REFUSED;
+    else
+        encode(sheet, code);
     free(sheet);
     return status;
 }
@@ -82,7 +84,8 @@ Template template_read(const BYTE *bytes, UINT16 size) {
     Role role = bytes[ROLE_OFFSET];
     BYTE expected[TEMPLATE_HEADER_BYTES];
     put_header(role, expected);
-    if (size != TEMPLATE_HEADER_BYTES + 2 * plane_bytes(role) || memcmp(bytes, expected, sizeof expected))
+    if (size != TEMPLATE_HEADER_BYTES + 2 * plane_bytes(role) ||
+        memcmp(bytes, expected, sizeof expected))
         return failed;
     const BYTE *bits = bytes + TEMPLATE_HEADER_BYTES + wrap_of(role) * COLUMN_BYTES;
     return (Template){role, bits, bits + plane_bytes(role)};

@@ -17,7 +17,7 @@ typedef struct {
     float height;     /* the envelope's sigma, in rows */
 } Scale;
 
-static const Scale SCALES[CODE_FILTERS / 2] = {{10, 1.5f}, {20, 1.5f}};
+static const Scale SCALES[CODE_FILTERS / 2] = {{8, 2}, {16, 2}};
 /* The envelope's sigma around the iris, in wavelengths. */
 static const float WIDTH = 0.4f;
 static const float FRAGILE = 0.4f;

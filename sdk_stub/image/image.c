@@ -103,7 +103,8 @@ int image_quantile(const Image *image, float fraction) {
     for (int y = 0; y < image->height; y++)
         for (int x = 0; x < image->width; x++) histogram[image_row(image, y)[x]]++;
     int level = 0;
-    while (level < 255 && (seen += histogram[level]) < fraction * image->width * image->height) level++;
+    while (level < 255 && (seen += histogram[level]) < fraction * image->width * image->height)
+        level++;
     return level;
 }
 

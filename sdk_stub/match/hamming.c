@@ -31,12 +31,14 @@ static Tally count_portable(Run a, Run b, size_t bytes) {
 
 #define AVX2 __attribute__((target("avx2")))
 
-AVX2 static __m256i load_256(const uint8_t *bytes) { return _mm256_loadu_si256((const void *)bytes); }
+AVX2 static __m256i load_256(const uint8_t *bytes) {
+    return _mm256_loadu_si256((const void *)bytes);
+}
 
 /* AVX2 has no popcount: each nibble is looked up in a register. */
 AVX2 static __m256i ones_by_byte(__m256i v) {
-    const __m256i table = _mm256_broadcastsi128_si256(
-        _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+    const __m256i table =
+        _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
     const __m256i low = _mm256_set1_epi8(0x0F);
     return _mm256_add_epi8(_mm256_shuffle_epi8(table, v & low),
                            _mm256_shuffle_epi8(table, _mm256_srli_epi16(v, 4) & low));
@@ -55,8 +57,8 @@ AVX2 static Tally count_avx2(Run a, Run b, size_t bytes) {
                    (uint32_t)(compared[0] + compared[1] + compared[2] + compared[3])};
 }
 
-__attribute__((target("avx512f,avx512vpopcntdq")))
-static Tally count_avx512(Run a, Run b, size_t bytes) {
+__attribute__((target("avx512f,avx512vpopcntdq"))) static Tally count_avx512(Run a, Run b,
+                                                                             size_t bytes) {
     __m512i differing = _mm512_setzero_si512(), compared = differing;
     for (size_t i = 0; i < bytes; i += 64) {
         __m512i both = _mm512_loadu_si512(a.mask + i) & _mm512_loadu_si512(b.mask + i);
@@ -65,7 +67,8 @@ static Tally count_avx512(Run a, Run b, size_t bytes) {
         compared += _mm512_popcnt_epi64(both);
     }
     /* Both totals fit in 32 bits, so one reduction serves. */
-    uint64_t totals = (uint64_t)_mm512_reduce_add_epi64(differing + _mm512_slli_epi64(compared, 32));
+    uint64_t totals =
+        (uint64_t)_mm512_reduce_add_epi64(differing + _mm512_slli_epi64(compared, 32));
     return (Tally){(uint32_t)totals, (uint32_t)(totals >> 32)};
 }
 

@@ -7,11 +7,11 @@
  * small errors in the centres, which turn opposite sides of the iris opposite ways. */
 enum { SECTORS = 8, SECTOR_COLUMNS = SHEET_COLUMNS / SECTORS, SLIP = 1, MAX_SHIFT = WRAP - SLIP };
 
-_Static_assert(SECTOR_COLUMNS * COLUMN_BYTES % BLOCK_BYTES == 0, "a sector is whole blocks");
-_Static_assert(SHEET_COLUMNS * COLUMN_BYTES <= MAX_RUN_BYTES, "a code is one run");
+_Static_assert(SECTOR_COLUMNS *COLUMN_BYTES % BLOCK_BYTES == 0, "a sector is whole blocks");
+_Static_assert(SHEET_COLUMNS *COLUMN_BYTES <= MAX_RUN_BYTES, "a code is one run");
 
 /* With fewer bits in common than this, a distance is drawn towards chance. */
-static const double AMPLE_BITS = 5000;
+static const double AMPLE_BITS = 7000;
 
 static Run run_at(const Template *template, int column) {
     return (Run){template->bits + column * COLUMN_BYTES, template->mask + column * COLUMN_BYTES};
@@ -51,7 +51,8 @@ static double distance(const Template *verification, const Template *enrollment)
     Tally total = {0, 0};
     for (int first = 0; first < SHEET_COLUMNS; first += SECTOR_COLUMNS) {
         int shift = rotation;
-        Tally sector = best_shift(count, verification, enrollment, first, SECTOR_COLUMNS, SLIP, &shift);
+        Tally sector =
+            best_shift(count, verification, enrollment, first, SECTOR_COLUMNS, SLIP, &shift);
         total.differing += sector.differing;
         total.compared += sector.compared;
     }

@@ -72,10 +72,12 @@ static void encode_verification(const Sheet *sheet, Code *code) {
     encode(sheet, VERIFICATION_FRAGILE, code);
 }
 
-EXPORT INT32 convert_image_to_enrollment_template(const BYTE *record, UINT16 *size, BYTE *template) {
+EXPORT INT32 convert_image_to_enrollment_template(const BYTE *record, UINT16 *size,
+                                                  BYTE *template) {
     return template_make(record, encode_enrollment, ROLE_ENROLLMENT, size, template);
 }
 
-EXPORT INT32 convert_image_to_verification_template(const BYTE *record, UINT16 *size, BYTE *template) {
+EXPORT INT32 convert_image_to_verification_template(const BYTE *record, UINT16 *size,
+                                                    BYTE *template) {
     return template_make(record, encode_verification, ROLE_VERIFICATION, size, template);
 }

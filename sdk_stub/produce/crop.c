@@ -33,8 +33,13 @@ EXPORT INT32 convert_raster_to_cropped_rectilinear(
     const BYTE *raster, const UINT16 width, const UINT16 height, const BYTE horizontal,
     const BYTE vertical, const BYTE scan, const BYTE eye, const BYTE format, const BYTE depth,
     const UINT16 device, INT16 *left, INT16 *top, const UINT32 allocated, BYTE *out) {
-    Request request = {IREX_KIND_CROPPED, {raster, width, height, width},
-                       {horizontal, vertical, scan, eye, device}, format, depth, out, allocated};
+    Request request = {IREX_KIND_CROPPED,
+                       {raster, width, height, width},
+                       {horizontal, vertical, scan, eye, device},
+                       format,
+                       depth,
+                       out,
+                       allocated};
     if (left) *left = 0;
     if (top) *top = 0;
     Draft draft;

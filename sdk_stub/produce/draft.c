@@ -12,8 +12,11 @@ static bool conforms(const Request *request) {
 }
 
 static Record bare_record(const Request *request, uint8_t kind) {
-    return (Record){.kind = kind, .capture = request->capture, .image = request->raster,
-                    .rotation = IREX_ROT_ANGLE_UNDEF, .quality_algorithm = SDK.quality_algorithm};
+    return (Record){.kind = kind,
+                    .capture = request->capture,
+                    .image = request->raster,
+                    .rotation = IREX_ROT_ANGLE_UNDEF,
+                    .quality_algorithm = SDK.quality_algorithm};
 }
 
 void eye_move(Eye *eye, float dx, float dy) {

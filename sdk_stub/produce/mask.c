@@ -19,7 +19,7 @@ static void label_regions(const Eye *eye, int side, uint8_t *regions) {
         float top = clamp(eyelid_y(&eye->upper, x), 8, iris.y - gap);
         float bottom = clamp(eyelid_y(&eye->lower, x), iris.y + gap, side - 9);
         for (int y = 0; y < side; y++) {
-            Region region = y < top || y > bottom                          ? EYELID
+            Region region = y < top || y > bottom                         ? EYELID
                             : contour_distance(&eye->limbus, x, y) > 0.5f ? OUTSIDE
                                                                           : IRIS;
             regions[(size_t)y * side + x] = region;
@@ -54,7 +54,8 @@ static bool connect_sclera(uint8_t *regions, int side) {
 
 static bool touches_mask(const uint8_t *region, int side) {
     const uint8_t *above = region - side, *below = region + side;
-    return above[-1] | above[0] | above[1] | region[-1] | region[1] | below[-1] | below[0] | below[1];
+    return above[-1] | above[0] | above[1] | region[-1] | region[1] | below[-1] | below[0] |
+           below[1];
 }
 
 static uint8_t binomial_mean(const uint8_t *pixel, int side) {
@@ -93,8 +94,13 @@ EXPORT INT32 convert_raster_to_cropped_and_masked_rectilinear(
     const BYTE *raster, const UINT16 width, const UINT16 height, const BYTE horizontal,
     const BYTE vertical, const BYTE scan, const BYTE eye, const BYTE format, const BYTE depth,
     const UINT16 device, const UINT32 allocated, BYTE *out) {
-    Request request = {IREX_KIND_MASKED, {raster, width, height, width},
-                       {horizontal, vertical, scan, eye, device}, format, depth, out, allocated};
+    Request request = {IREX_KIND_MASKED,
+                       {raster, width, height, width},
+                       {horizontal, vertical, scan, eye, device},
+                       format,
+                       depth,
+                       out,
+                       allocated};
     Draft draft;
     INT32 code = draft_begin(&draft, &request);
     if (code != IREX_SUCCESS) return code;

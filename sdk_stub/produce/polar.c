@@ -41,13 +41,20 @@ static PolarFields choose_circles(const Eye *eye, UINT16 rows, UINT16 columns) {
     return (PolarFields){rows, columns, nearest(pupil.x), nearest(pupil.y), inner, outer};
 }
 
-EXPORT INT32 convert_raster_to_unsegmented_polar(
-    const BYTE *raster, const UINT16 width, const UINT16 height, const BYTE horizontal,
-    const BYTE vertical, const BYTE scan, const BYTE eye, const BYTE format, const BYTE depth,
-    const UINT16 device, const UINT16 rows, const UINT16 columns, const UINT32 allocated,
-    BYTE *out) {
-    Request request = {IREX_KIND_POLAR, {raster, width, height, width},
-                       {horizontal, vertical, scan, eye, device}, format, depth, out, allocated};
+EXPORT INT32 convert_raster_to_unsegmented_polar(const BYTE *raster, const UINT16 width,
+                                                 const UINT16 height, const BYTE horizontal,
+                                                 const BYTE vertical, const BYTE scan,
+                                                 const BYTE eye, const BYTE format,
+                                                 const BYTE depth, const UINT16 device,
+                                                 const UINT16 rows, const UINT16 columns,
+                                                 const UINT32 allocated, BYTE *out) {
+    Request request = {IREX_KIND_POLAR,
+                       {raster, width, height, width},
+                       {horizontal, vertical, scan, eye, device},
+                       format,
+                       depth,
+                       out,
+                       allocated};
     Draft draft;
     INT32 code = draft_begin(&draft, &request);
     if (code != IREX_SUCCESS) return code;

@@ -41,5 +41,7 @@ uint8_t quality_score(const Sheet *sheet, const Eye *eye) {
     float focus = coarse > 0 ? ramp(roughness(sheet, 2) / coarse, 0.1f, 0.6f) : 0;
     float contrast = coarse / (coarse + 0.02f) * ramp(coherence(sheet), 0, 0.5f);
     float width = ramp(eye->limbus.circle.r - eye->pupil.circle.r, 0, 50);
-    return (uint8_t)nearest(IREX_QUALITY_MAX * area * sqrtf(focus * contrast * width));
+    /* The iris does not stretch evenly, so a pupil far from the usual size matches others badly. */
+    float dilation = ramp(fabsf(eye->pupil.circle.r / eye->limbus.circle.r - 0.38f), 0.45f, 0.05f);
+    return (uint8_t)nearest(IREX_QUALITY_MAX * area * dilation * sqrtf(focus * contrast * width));
 }

@@ -4,9 +4,23 @@
 
 /* Offsets of the fields of Table 6. */
 enum {
-    KIND = 8, LENGTH = 9, DEVICE = 13, EYES = 15, HEADER_LENGTH = 16, PROPERTIES = 18, FORMAT = 22,
-    WIDTH = 24, HEIGHT = 26, DEPTH = 28, EYE = 46, IMAGES = 47, IMAGE_LENGTH = 49, ROTATION = 60,
-    MASKS = 64, POLAR = 67, PUPIL_CHAIN = 103,
+    KIND = 8,
+    LENGTH = 9,
+    DEVICE = 13,
+    EYES = 15,
+    HEADER_LENGTH = 16,
+    PROPERTIES = 18,
+    FORMAT = 22,
+    WIDTH = 24,
+    HEIGHT = 26,
+    DEPTH = 28,
+    EYE = 46,
+    IMAGES = 47,
+    IMAGE_LENGTH = 49,
+    ROTATION = 60,
+    MASKS = 64,
+    POLAR = 67,
+    PUPIL_CHAIN = 103,
 };
 
 static uint16_t u16(const BYTE *at) { return (uint16_t)(at[0] << 8 | at[1]); }

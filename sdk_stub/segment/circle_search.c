@@ -13,7 +13,8 @@ static const float LATERAL_ARC = 100 * PI / 180;
 static Point ray_direction(int ray, bool lateral) {
     if (!lateral) return direction(2 * PI * ray / RAYS);
     int per_side = RAYS / 2;
-    return direction(PI * (ray / per_side) + LATERAL_ARC * ((ray % per_side + 0.5f) / per_side - 0.5f));
+    return direction(PI * (ray / per_side) +
+                     LATERAL_ARC * ((ray % per_side + 0.5f) / per_side - 0.5f));
 }
 
 /* Contrast saturates, so that a few strong edges of lashes cannot outvote a whole faint circle. */
@@ -44,7 +45,7 @@ float find_circle(const Image *image, const CircleSearch *search, Circle *circle
 
     float radii[MAX_STEPS], edges[RAYS][MAX_STEPS], best = 0;
     Point units[RAYS];
-    for (int k = 0; k < sizes + 2 * pad; k++) 
+    for (int k = 0; k < sizes + 2 * pad; k++)
         radii[k] = max_float(search->r_min * expf((k - pad) * step), search->blind);
     for (int ray = 0; ray < RAYS; ray++) {
         units[ray] = ray_direction(ray, search->lateral);
@@ -65,7 +66,8 @@ float find_circle(const Image *image, const CircleSearch *search, Circle *circle
                 if (sums[k] * weight <= best) continue;
                 float r = radii[pad + k];
                 best = sums[k] * weight;
-                *circle = (Circle){search->centre.x + i * step * r, search->centre.y + j * step * r, r};
+                *circle =
+                    (Circle){search->centre.x + i * step * r, search->centre.y + j * step * r, r};
             }
         }
     return best;

@@ -74,12 +74,14 @@ static void solve(float system[MAX_TERMS][MAX_TERMS + 1], int size, float *solut
 }
 
 /* One round of least squares with Tukey's weights, drawn gently to a circle about the anchor. */
-static void refit(const EdgePoint *edges, const Fit *fit, Circle circle, float tolerance, float *series) {
+static void refit(const EdgePoint *edges, const Fit *fit, Circle circle, float tolerance,
+                  float *series) {
     int size = 2 * fit->harmonics + 1;
     float system[MAX_TERMS][MAX_TERMS + 1] = {{0}};
     for (int i = 0; i < size; i++) {
         int harmonic = (i + 1) / 2;
-        system[i][i] = harmonic < 2 ? 0.05f + 0.6f * harmonic : fit->stiffness * (harmonic - 1) * (harmonic - 1);
+        system[i][i] = harmonic < 2 ? 0.05f + 0.6f * harmonic
+                                    : fit->stiffness * (harmonic - 1) * (harmonic - 1);
     }
     system[0][size] = system[0][0] * circle.r;
     system[1][size] = system[1][1] * (fit->anchor.x - circle.x);
@@ -107,7 +109,8 @@ static void fit_contour(const Scene *scene, const Fit *fit, Contour *contour) {
     }
     if (found < RAYS / 8) return;
     float typical = quantile(strengths, found, 0.5f);
-    for (int ray = 0; ray < RAYS; ray++) edges[ray].weight = min_float(edges[ray].weight / typical, 1);
+    for (int ray = 0; ray < RAYS; ray++)
+        edges[ray].weight = min_float(edges[ray].weight / typical, 1);
 
     for (int k = 2; k <= fit->harmonics; k++) {
         series[2 * k - 1] = contour->cosine[k];
@@ -116,7 +119,8 @@ static void fit_contour(const Scene *scene, const Fit *fit, Contour *contour) {
     for (int left = FIT_ROUNDS - 1; left >= 0; left--)
         refit(edges, fit, contour->circle, fit->tolerance * (1 + 0.35f * left), series);
     /* To first order, the first harmonic is a move of the centre. */
-    contour->circle = (Circle){contour->circle.x + series[1], contour->circle.y + series[2], series[0]};
+    contour->circle =
+        (Circle){contour->circle.x + series[1], contour->circle.y + series[2], series[0]};
     for (int k = 2; k <= fit->harmonics; k++) {
         contour->cosine[k] = series[2 * k - 1];
         contour->sine[k] = series[2 * k];
@@ -137,10 +141,13 @@ static float ring_level(const Image *image, Circle circle, float scale, float fr
 
 void refine_pupil(const Scene *scene, int harmonics, Eye *eye) {
     float r = eye->pupil.circle.r;
-    Fit fit = {.harmonics = min_int(harmonics, 2), .step = max_float(1, 0.028f * r),
+    Fit fit = {.harmonics = min_int(harmonics, 2),
+               .step = max_float(1, 0.028f * r),
                .ceiling = ring_level(&scene->image, eye->pupil.circle, 1.25f, 0.6f),
-               .tolerance = 1 + 0.04f * r, .stiffness = 1,
-               .anchor = {eye->pupil.circle.x, eye->pupil.circle.y}, .lids = eye};
+               .tolerance = 1 + 0.04f * r,
+               .stiffness = 1,
+               .anchor = {eye->pupil.circle.x, eye->pupil.circle.y},
+               .lids = eye};
     fit_contour(scene, &fit, &eye->pupil);
     fit.harmonics = harmonics;
     fit.step *= 0.7f;
@@ -149,9 +156,13 @@ void refine_pupil(const Scene *scene, int harmonics, Eye *eye) {
 
 void refine_limbus(const Scene *scene, int harmonics, Eye *eye) {
     float r = eye->limbus.circle.r;
-    Fit fit = {.harmonics = harmonics, .step = max_float(0.7f, 0.012f * r), .ceiling = 255,
-               .tolerance = 0.045f * r, .stiffness = 4,
-               .anchor = {eye->pupil.circle.x, eye->pupil.circle.y}, .lids = eye};
+    Fit fit = {.harmonics = harmonics,
+               .step = max_float(0.7f, 0.012f * r),
+               .ceiling = 255,
+               .tolerance = 0.045f * r,
+               .stiffness = 4,
+               .anchor = {eye->pupil.circle.x, eye->pupil.circle.y},
+               .lids = eye};
     fit_contour(scene, &fit, &eye->limbus);
     fit_contour(scene, &fit, &eye->limbus);
 }

@@ -75,7 +75,8 @@ static float occlusion_vote(const Grid *grid, int j, int i, int mask_value) {
     if (depth < -0.05f) return grid->value[j][i] > grid->level[0][0] ? 0.5f : -1;
     if (!in_iris(grid, j, i)) return depth > 1 ? -0.02f : 0;
     if (mask_value && fabsf(grid->value[j][i] - mask_value) <= 2 &&
-        fabsf(grid->value[j][i + 1] - mask_value) <= 2 && fabsf(grid->value[j][i - 1] - mask_value) <= 2)
+        fabsf(grid->value[j][i + 1] - mask_value) <= 2 &&
+        fabsf(grid->value[j][i - 1] - mask_value) <= 2)
         return 1;
     return clamp(fabsf(deviation(grid, j, i)) / grid->spread - 2, -0.6f, 1);
 }

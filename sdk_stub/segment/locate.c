@@ -4,7 +4,12 @@
  */
 #include "segment/segment.h"
 
-enum { SPOTS = 6, INNER_SPOTS = 2, MAX_CANDIDATES = 2 * SPOTS + 2 * INNER_SPOTS + 1, FINALISTS = 4 };
+enum {
+    SPOTS = 6,
+    INNER_SPOTS = 2,
+    MAX_CANDIDATES = 2 * SPOTS + 2 * INNER_SPOTS + 1,
+    FINALISTS = 4
+};
 
 static const float LEAST_PUPIL_EDGE = 0.2f, LEAST_LIMBUS_EDGE = 0.1f;
 
@@ -23,28 +28,20 @@ static Circle enlarge(Circle c, int factor) {
     return (Circle){c.x * factor + shift, c.y * factor + shift, c.r * factor};
 }
 
-/* The median, since highlights may cover a good part. */
-static float inside_level(const Image *image, Circle c) {
-    float values[49];
-    int count = 0;
-    for (int j = -3; j <= 3; j++)
-        for (int i = -3; i <= 3; i++) {
-            float value = image_sample(image, c.x + i * c.r / 4, c.y + j * c.r / 4);
-            if (i * i + j * j <= 10 && value >= 0) values[count++] = value;
-        }
-    return count ? quantile(values, count, 0.5f) : 255;
-}
-
 static void add_pupil(const Overview *view, const Image *image, Point centre, float r_min,
                       float r_max, Candidates *candidates) {
-    CircleSearch search = {.centre = centre, .r_min = max_float(r_min, 3), .r_max = r_max,
-                           .step = clamp(1.0f / r_max, 0.05f, 0.12f), .span = 2,
-                           .max_offset = 0.36f, .knee = 0.1f};
+    CircleSearch search = {.centre = centre,
+                           .r_min = max_float(r_min, 3),
+                           .r_max = r_max,
+                           .step = clamp(1.0f / r_max, 0.05f, 0.12f),
+                           .span = 2,
+                           .max_offset = 0.36f,
+                           .knee = 0.1f};
     Candidate c;
     c.edge = find_circle(image, &search, &c.pupil);
     if (c.edge < LEAST_PUPIL_EDGE) return;
     /* Small circles fit clutter by chance more easily than large ones. */
-    c.score = c.edge * c.pupil.r / (c.pupil.r + 3) / sqrtf(inside_level(image, c.pupil) + 30);
+    c.score = c.edge * c.pupil.r / (c.pupil.r + 3) / sqrtf(disc_level(image, c.pupil) + 30);
     if (view->centred) {
         float off = separation(c.pupil, (Circle){view->centre.x, view->centre.y, 0}) /
                     min_int(image->width, image->height);
@@ -76,7 +73,8 @@ static Candidate take_best(Candidates *candidates) {
     for (Candidate *c = candidates->items; c < end; c++)
         if (c->score > best.score) best = *c;
     for (Candidate *c = candidates->items; c < end; c++)
-        if (separation(c->pupil, best.pupil) + fabsf(c->pupil.r - best.pupil.r) < 0.2f * best.pupil.r)
+        if (separation(c->pupil, best.pupil) + fabsf(c->pupil.r - best.pupil.r) <
+            0.2f * best.pupil.r)
             c->score = 0;
     return best;
 }
@@ -84,7 +82,8 @@ static Candidate take_best(Candidates *candidates) {
 /* 6.5.2 puts the pupil just outside the inner circle, but that is only a "should". */
 static void gather_in_ring(const Overview *view, Candidates *candidates) {
     float inner = view->ring_inner, widest = 0.7f * view->ring_outer;
-    add_pupil(view, &view->matte, view->centre, 0.85f * inner, min_float(1.7f * inner, widest), candidates);
+    add_pupil(view, &view->matte, view->centre, 0.85f * inner, min_float(1.7f * inner, widest),
+              candidates);
     add_pupil(view, &view->matte, view->centre, 1.5f * inner, widest, candidates);
 }
 
@@ -106,9 +105,17 @@ static void gather(const Overview *view, Candidates *candidates) {
 }
 
 static float fit_limbus(const Overview *view, Circle pupil, Circle *limbus) {
-    CircleSearch search = {.centre = {pupil.x, pupil.y}, .r_min = 1.25f * pupil.r + 2,
-                           .r_max = 7 * pupil.r, .blind = 1.15f * pupil.r + 2, .step = 0.025f, .span = 3, .max_offset = 0.18f,
-                           .offset_cost = 0.25f, .knee = 0.08f, .unseen = 0.12f, .lateral = true};
+    CircleSearch search = {.centre = {pupil.x, pupil.y},
+                           .r_min = 1.25f * pupil.r + 2,
+                           .r_max = 7 * pupil.r,
+                           .blind = 1.15f * pupil.r + 2,
+                           .step = 0.025f,
+                           .span = 3,
+                           .max_offset = 0.18f,
+                           .offset_cost = 0.25f,
+                           .knee = 0.08f,
+                           .unseen = 0.12f,
+                           .lateral = true};
     search.r_min = max_float(search.r_min, (float)SMALLEST_IRIS / view->factor);
     search.r_max = min_float(search.r_max, 0.65f * min_int(view->plain.width, view->plain.height));
     if (view->ring_outer > 0) {
@@ -118,25 +125,14 @@ static float fit_limbus(const Overview *view, Circle pupil, Circle *limbus) {
     return find_circle(&view->plain, &search, limbus);
 }
 
-/* From 0 to 1. An iris is brighter than its pupil, and is seldom tiny or a thin ring. */
-static float likelihood(const Overview *view, Circle pupil, Circle limbus) {
-    enum { SAMPLES = 24 };
-    float values[SAMPLES], r = pupil.r + 0.4f * (limbus.r - pupil.r);
-    for (int i = 0; i < SAMPLES; i++) {
-        Point unit = direction(2 * PI * i / SAMPLES);
-        values[i] = image_sample(&view->matte, pupil.x + r * unit.x, pupil.y + r * unit.y);
-    }
-    float rise = quantile(values, SAMPLES, 0.5f) - inside_level(&view->matte, pupil);
-    return clamp(rise / 6, 0.2f, 1) * min_float(limbus.r * view->factor / 55, 1) *
-           clamp(4 * (0.9f - pupil.r / limbus.r), 0.2f, 1);
-}
-
 bool locate_circles(const Scene *scene, Circle *pupil, Circle *limbus) {
     Overview view;
     if (!overview_open(&view, scene)) return false;
     Candidates candidates = {.count = 0};
-    if (view.ring_outer > 0) gather_in_ring(&view, &candidates);
-    else gather(&view, &candidates);
+    if (view.ring_outer > 0)
+        gather_in_ring(&view, &candidates);
+    else
+        gather(&view, &candidates);
 
     float best = 0;
     for (int i = 0; i < FINALISTS; i++) {
@@ -144,7 +140,8 @@ bool locate_circles(const Scene *scene, Circle *pupil, Circle *limbus) {
         if (finalist.score <= best) break; /* no limbus could make up the difference */
         Circle around;
         float edge = fit_limbus(&view, finalist.pupil, &around);
-        float score = finalist.score * edge * likelihood(&view, finalist.pupil, around);
+        float score = finalist.score * edge *
+                      eye_likelihood(&view, finalist.pupil, around, finalist.edge * edge);
         if (edge < LEAST_LIMBUS_EDGE || score <= best) continue;
         best = score;
         *pupil = enlarge(finalist.pupil, view.factor);

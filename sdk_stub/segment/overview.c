@@ -16,7 +16,8 @@ static void stretch(const Image *image, const Image *coarse) {
     int black = image_quantile(coarse, 0.001f), white = image_quantile(coarse, 0.999f);
     float gain = min_float(255.0f / max_int(white - black, 1), GREATEST_GAIN);
     uint8_t table[256], *pixels = (uint8_t *)image->pixels;
-    for (int v = 0; v < 256; v++) table[v] = (uint8_t)clamp_int(nearest((v - black) * gain), 0, 255);
+    for (int v = 0; v < 256; v++)
+        table[v] = (uint8_t)clamp_int(nearest((v - black) * gain), 0, 255);
     for (size_t i = 0; i < (size_t)image->width * image->height; i++) pixels[i] = table[pixels[i]];
 }
 
@@ -54,7 +55,8 @@ static Image without_highlights(const Image *image) {
 
 bool overview_open(Overview *view, const Scene *scene) {
     int factor = reduction(scene);
-    *view = (Overview){.factor = factor, .centred = scene->centred,
+    *view = (Overview){.factor = factor,
+                       .centred = scene->centred,
                        .centre = {scene->centre.x / factor, scene->centre.y / factor},
                        .ring_inner = scene->ring_inner / factor,
                        .ring_outer = scene->ring_outer / factor};

@@ -31,6 +31,15 @@ static Box unpadded_box(const Image *image) {
                  h - padding_depth(image_row(image, h - 1), -stride, h, 1, w)};
 }
 
+static bool is_black(int mask_value) { return mask_value && mask_value <= 2 * PADDING_LEVEL; }
+
+/* Such a mask would be trimmed away as padding, and the limbus with it. */
+static bool has_black_mask(const Record *record) {
+    return record->kind == IREX_KIND_MASKED &&
+           (is_black(record->upper_mask) || is_black(record->lower_mask) ||
+            is_black(record->sclera_mask));
+}
+
 static bool has_ring(const Record *record) {
     const PolarFields *polar = &record->polar;
     return record->kind == IREX_KIND_RECONSTRUCTED && polar->rows >= 8 &&
@@ -97,7 +106,9 @@ bool scene_open(Scene *scene, const Record *record) {
                      .mirror_x = record->capture.horizontal == IREX_ORIENTATION_FLIPPED,
                      .mirror_y = record->capture.vertical == IREX_ORIENTATION_FLIPPED};
     if (min_int(source->width, source->height) < SMALLEST_SIDE) return false;
-    Box box = has_ring(record) ? ring_box(record) : unpadded_box(source);
+    Box box = has_ring(record)         ? ring_box(record)
+              : has_black_mask(record) ? (Box){0, 0, source->width, source->height}
+                                       : unpadded_box(source);
     int width = box.right - box.left, height = box.bottom - box.top;
     if (min_int(width, height) < SMALLEST_SIDE) return false;
     Image window = image_window(source, box.left, box.top, width, height);
@@ -108,10 +119,7 @@ bool scene_open(Scene *scene, const Record *record) {
     scene->centre = (Point){source->width / 2 - box.left, source->height / 2 - box.top};
     if (record->rotation != IREX_ROT_ANGLE_UNDEF)
         scene->rotation = record->rotation * (2 * PI / 65536);
-    if (record->kind == IREX_KIND_MASKED) {
-        scene->upper_mask = record->upper_mask;
-        scene->lower_mask = record->lower_mask;
-    }
+    if (record->kind == IREX_KIND_MASKED) lighten_masks(scene, record);
     if (has_ring(record)) {
         /* The reverse transform leaves the first row and the last two black. */
         const PolarFields *polar = &record->polar;

@@ -20,6 +20,9 @@ typedef struct {
 bool scene_open(Scene *scene, const Record *record);
 void scene_close(Scene *scene);
 
+/* Part of scene_open: sets the mask values of a kind 7 scene, repainting the dark ones. */
+void lighten_masks(Scene *scene, const Record *record);
+
 /* Whether a point of the image holds a real pixel rather than fill. */
 bool scene_shows(const Scene *scene, Point p);
 

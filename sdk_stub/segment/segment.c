@@ -3,7 +3,8 @@
 /* Later stages rely on a pupil that is in the frame and wholly inside the limbus. */
 static bool is_plausible(const Scene *scene, const Eye *eye) {
     Circle pupil = eye->pupil.circle, limbus = eye->limbus.circle;
-    return pupil.r >= 4 && limbus.r >= 20 && separation(pupil, limbus) + pupil.r < 0.95f * limbus.r &&
+    return pupil.r >= 4 && limbus.r >= 20 &&
+           separation(pupil, limbus) + pupil.r < 0.95f * limbus.r &&
            image_sample(&scene->image, pupil.x, pupil.y) >= 0;
 }
 

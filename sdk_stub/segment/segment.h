@@ -37,18 +37,23 @@ int find_dark_spots(const Image *image, Circle *spots, int capacity);
 typedef struct {
     Point centre;
     float r_min, r_max;
-    float blind;      /* nothing nearer to `centre` than this is looked at */
-    float step;       /* between radii and between centres, as a fraction of the radius */
-    int span;         /* steps averaged on each side of an edge */
-    float max_offset; /* of the circle from `centre`, as a fraction of its radius */
+    float blind;       /* nothing nearer to `centre` than this is looked at */
+    float step;        /* between radii and between centres, as a fraction of the radius */
+    int span;          /* steps averaged on each side of an edge */
+    float max_offset;  /* of the circle from `centre`, as a fraction of its radius */
     float offset_cost; /* the share of the score that is lost at max_offset */
-    float knee;       /* the edge contrast that scores one half */
-    float unseen;     /* the score of a ray that has left the image */
-    bool lateral;     /* look only left and right, where eyelids seldom are */
+    float knee;        /* the edge contrast that scores one half */
+    float unseen;      /* the score of a ray that has left the image */
+    bool lateral;      /* look only left and right, where eyelids seldom are */
 } CircleSearch;
 
 /* Finds the circle that is most evenly darker inside than outside. Returns a score below 1. */
 float find_circle(const Image *image, const CircleSearch *search, Circle *circle);
+
+/* The median grey level inside a circle: highlights may cover a good part of a pupil. */
+float disc_level(const Image *image, Circle c);
+/* From 0, for what cannot be an eye, to 1. `edges` is the product of the circles' scores. */
+float eye_likelihood(const Overview *view, Circle pupil, Circle limbus, float edges);
 
 bool locate_circles(const Scene *scene, Circle *pupil, Circle *limbus);
 void refine_pupil(const Scene *scene, int harmonics, Eye *eye);
