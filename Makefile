@@ -1,0 +1,28 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name CMakeLists.txt)
+
+.PHONY: demo test lint install clean
+
+demo: install
+	$(BIN)/irex demo -o irex-demo
+
+test: install
+	$(BIN)/pytest -n auto
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+install: $(VENV)/installed
+
+# Python sources are used in place; a change to the C sources rebuilds the libraries.
+$(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+clean:
+	rm -rf $(VENV) build dist irex-demo

@@ -1,0 +1,3 @@
+from irex.cli import main
+
+main()

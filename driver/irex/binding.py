@@ -1,0 +1,50 @@
+"""The C declarations, read from the installed headers, and the installed native files."""
+
+import functools
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import cffi
+
+import irex
+from irex.errors import IrexError
+
+
+def native_file(name: str) -> Path:
+    # An editable install keeps built files apart from the sources; both are on the package's path.
+    for folder in irex.__path__:
+        if (path := Path(folder, "_native", name)).exists():
+            return path
+    raise IrexError(f"this installation of irex lacks its compiled part {name}; install it again")
+
+
+def _declarations(header: str) -> str:
+    """A header without what cffi cannot read: it has no preprocessor."""
+    text = re.sub(r"/\*.*?\*/", " ", native_file(header).read_text("utf-8"), flags=re.S)
+    text = re.sub(r"^#ifdef __cplusplus.*?^#endif", "", text, flags=re.S | re.M)
+    return re.sub(r"^#(?!define +\w+ +\S).*$", "", text, flags=re.M)
+
+
+@functools.cache
+def ffi() -> Any:
+    declared = cffi.FFI()
+    declared.cdef(_declarations("irex.h") + _declarations("host.h"))
+    return declared
+
+
+@functools.cache
+def native() -> Any:
+    """Our own native helper."""
+    return ffi().dlopen(str(native_file("libirex_host.so")))
+
+
+@functools.cache
+def compiled_declarations() -> str:
+    """Python source that defines `ffi`. A host starts five times as fast without the parser."""
+    from cffi.recompiler import make_py_source
+
+    source = io.StringIO()
+    make_py_source(ffi(), "irex_declarations", source)
+    return source.getvalue()

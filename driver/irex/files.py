@@ -1,0 +1,59 @@
+"""Reading and writing whole files, with errors that name the file."""
+
+import contextlib
+import errno
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from irex.errors import InputError, IrexError
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes; a larger one is refused unread."""
+    too_large = InputError(f"{path}: larger than the limit of {limit:,} bytes")
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            if size > limit:
+                raise too_large
+            # A pipe or a device states no size.
+            content = file.read() if size else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(content) > limit:
+        raise too_large
+    return content
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write a file that appears whole or not at all, making its folder if need be."""
+    partial = path.with_name(f".{os.urandom(8).hex()}{PARTIAL_SUFFIX}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with open(partial, "wb") as file:
+            yield file
+        os.replace(partial, path)
+    except OSError as error:
+        raise write_error(path, error) from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
+
+
+def write_error(path: Path, error: OSError) -> IrexError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return IrexError(
+            f"{path}: cannot be written: the disk is full ({error.strerror}). "
+            "Finished work is kept: free some space and run the same command again"
+        )
+    return InputError(f"{path}: cannot be written: {error.strerror or error}")
