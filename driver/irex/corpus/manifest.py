@@ -1,0 +1,171 @@
+"""The manifest: a CSV file that names each image, whose eye it shows, and how it was taken."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from irex.errors import InputError, raise_problems, suggestion, warn
+from irex.formats import Eye, Scan, Sensor
+from irex.formats.delimited import Row, read_table
+from irex.formats.text import column_name
+
+Role = Literal["enrollment", "verification", "both"]
+T = TypeVar("T")
+
+FORMAT_VERSION = 1
+REQUIRED = ("path", "subject", "eye")
+KNOWN = (*REQUIRED, "sensor", "scan", "role", "width", "height", "exclude", "format_version")
+
+EYES = {
+    **dict.fromkeys(("left", "l", "os"), Eye.LEFT),
+    **dict.fromkeys(("right", "r", "od"), Eye.RIGHT),
+    **dict.fromkeys(("unknown", "u", "undefined"), Eye.UNKNOWN),
+}
+_SCANS = {
+    **dict.fromkeys(("progressive", "", "1"), Scan.PROGRESSIVE),
+    **dict.fromkeys(
+        ("interlaced", "interlacedframe", "interlaceframe", "2"), Scan.INTERLACED_FRAME
+    ),
+    **dict.fromkeys(("interlacedfield", "interlacefield", "3"), Scan.INTERLACED_FIELD),
+    **dict.fromkeys(("corrected", "0"), Scan.CORRECTED),
+}
+_ROLES: dict[str, Role] = {
+    **dict.fromkeys(("enrollment", "enrolment", "enroll", "enrol"), "enrollment"),
+    **dict.fromkeys(("gallery", "reference", "target"), "enrollment"),
+    **dict.fromkeys(("verification", "verify", "probe", "query"), "verification"),
+    **dict.fromkeys(("both", ""), "both"),
+}
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "x", "1", "1.0"), True),
+    **dict.fromkeys(("false", "no", "n", "", "0", "0.0"), False),
+}
+_SENSORS = {sensor.name.lower(): sensor for sensor in Sensor} | {
+    "": Sensor.UNKNOWN,
+    "securimetricspier": Sensor.PIER,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One row. `path` is as it was written, `file` is where it leads, `cells` is the whole row."""
+
+    line: int
+    path: str
+    file: Path
+    subject: str
+    eye: Eye
+    sensor: int
+    scan: Scan
+    role: Role
+    size: tuple[int, int] | None
+    excluded: bool
+    cells: Mapping[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Manifest:
+    path: Path
+    columns: tuple[str, ...]
+    entries: tuple[Entry, ...]
+
+    @property
+    def included(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.excluded]
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether a `synthetic` column marks any image so."""
+        return any(_FLAGS.get(_word(entry.cells.get("synthetic", ""))) for entry in self.included)
+
+    def place(self, entry: Entry) -> str:
+        return f"{self.path}, line {entry.line}"
+
+
+def read_manifest(path: Path | str) -> Manifest:
+    """Read a manifest and report all its faulty rows at once. The images are not opened."""
+    path = Path(path)
+    columns, rows = read_table(path, REQUIRED)
+    for column in columns:
+        if column not in KNOWN and (hint := _misspelling(column, columns)):
+            warn(f'{path}: the column "{column}" is kept, but has no effect{hint}')
+    entries: dict[Path, Entry] = {}
+    problems = []
+    for row in rows:
+        try:
+            entry = _entry(row, path.parent)
+            if (first := entries.setdefault(entry.file, entry)) is not entry:
+                raise InputError(f"{entry.path} is on line {first.line} already")
+        except InputError as error:
+            problems.append(f"{path}, line {row.line}: {error}")
+    raise_problems(problems)
+    if not entries:
+        raise InputError(f"{path}: there are no rows under the header")
+    return Manifest(path, tuple(columns), tuple(entries.values()))
+
+
+def _misspelling(column: str, columns: list[str]) -> str:
+    absent = [name for name in KNOWN if name not in columns and abs(len(name) - len(column)) < 2]
+    return suggestion(column, [name for name in absent if name[0] == column[0]])
+
+
+def _word(text: str) -> str:
+    return column_name(text).replace("_", "")
+
+
+def _choice(row: Row, column: str, choices: Mapping[str, T], expected: str) -> T:
+    text = row.cells.get(column, "")
+    if _word(text) not in choices or (text and not _word(text)):
+        raise InputError(f'{column} is "{text}"; expected {expected}')
+    return choices[_word(text)]
+
+
+def parse_sensor(text: str) -> int:
+    """A name or a code of Table 7, or any other two-byte code."""
+    if _word(text) in _SENSORS:
+        return _SENSORS[_word(text)]
+    if re.fullmatch(r"0[xX][0-9a-fA-F]{1,4}", text):
+        return int(text, 16)
+    # A bare number outside Table 7 is more likely a model, such as 2200, than a code.
+    for code in Sensor:
+        if text.upper() in (f"{code:04X}", f"{code:d}", f"{code:d}.0"):
+            return code
+    raise InputError(
+        f'sensor is "{text}"; expected LG2200, LG3000, LG4000, PIER, unknown, or a code such as '
+        "0x2A16 (Table 7). Keep other sensors' names in a column of your own"
+    )
+
+
+def _size(row: Row) -> tuple[int, int] | None:
+    width, height = (row.cells.get(side, "") for side in ("width", "height"))
+    if not (width or height):
+        return None
+    found = [re.fullmatch(r"([1-9][0-9]{0,4})([.,]0{1,2})?", text) for text in (width, height)]
+    if not (found[0] and found[1]):
+        raise InputError(f'width and height are "{width}" and "{height}"; expected whole numbers')
+    return int(found[0][1]), int(found[1][1])
+
+
+def _entry(row: Row, folder: Path) -> Entry:
+    if (version := row.cells.get("format_version", "")) not in ("", str(FORMAT_VERSION)):
+        raise InputError(f"format_version is {version}; this irex reads {FORMAT_VERSION}")
+    for column in ("path", "subject"):
+        if not row.cells[column]:
+            raise InputError(f"{column} is empty")
+    path = row.cells["path"]
+    return Entry(
+        line=row.line,
+        path=path,
+        file=Path(os.path.normpath(folder.resolve() / path.replace("\\", "/"))),
+        subject=unicodedata.normalize("NFC", row.cells["subject"]),
+        eye=_choice(row, "eye", EYES, "left, right or unknown"),
+        sensor=parse_sensor(row.cells.get("sensor", "")),
+        scan=_choice(row, "scan", _SCANS, "progressive or interlaced"),
+        role=_choice(row, "role", _ROLES, "enrollment, verification or both"),
+        size=_size(row),
+        excluded=_choice(row, "exclude", _FLAGS, "yes, no or nothing"),
+        cells=row.cells,
+    )

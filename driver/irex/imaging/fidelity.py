@@ -1,0 +1,63 @@
+"""How far a decompressed image lies from its original (IREX 08 clause 5.11)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from irex.binding import ffi, native
+from irex.errors import InputError
+from irex.imaging.rasters import Pixels, Region
+
+PEAK_POWER = 255.0**2
+
+
+class Distortion(NamedTuple):
+    """Mean squares of the original and of the error; NaN over an empty region."""
+
+    signal: float
+    error: float
+
+
+def distortion(original: Pixels, decoded: Pixels, region: Region | None = None) -> Distortion:
+    _check(original, decoded)
+    if region is not None:
+        original, decoded = original[region], decoded[region]
+    if not original.size:
+        return Distortion(math.nan, math.nan)
+    error = np.maximum(original, decoded) - np.minimum(original, decoded)
+    return Distortion(_mean_square(original), _mean_square(error))
+
+
+def _check(original: Pixels, decoded: Pixels) -> None:
+    if original.shape != decoded.shape or original.ndim != 2:
+        raise InputError(f"expected two images of one shape: {original.shape}, {decoded.shape}")
+    if not original.dtype == decoded.dtype == np.uint8:
+        raise InputError(f"expected uint8 pixels, not {original.dtype} and {decoded.dtype}")
+
+
+def _mean_square(values: Pixels) -> float:
+    return int(np.square(values, dtype=np.uint16).sum(dtype=np.uint64)) / values.size
+
+
+def decibels(power: float, error: float) -> float:
+    if error == 0:
+        return math.inf
+    return -math.inf if power == 0 else 10 * math.log10(power / error)
+
+
+def psnr(original: Pixels, decoded: Pixels, region: Region | None = None) -> float:
+    """10·log10(255² / mean squared error), over the region if one is given."""
+    return decibels(PEAK_POWER, distortion(original, decoded, region).error)
+
+
+def snr(original: Pixels, decoded: Pixels, region: Region | None = None) -> float:
+    """10·log10(mean square of the original / mean squared error); the mean is not removed."""
+    return decibels(*distortion(original, decoded, region))
+
+
+def ssim(original: Pixels, decoded: Pixels) -> float:
+    """Mean structural similarity over uniform 7 × 7 windows; NaN for a smaller image."""
+    _check(original, decoded)
+    buffers = [ffi().from_buffer("BYTE[]", np.ascontiguousarray(p)) for p in (original, decoded)]
+    return float(native().pixels_ssim(*buffers, *original.shape[::-1]))
