@@ -1,0 +1,166 @@
+"""An SDK: where it is, what it offers, and the hash that identifies it."""
+
+import contextlib
+import hashlib
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from irex.errors import InputError, IrexError
+from irex.formats import Kind
+from irex.sdk import calls, locate
+from irex.sdk.arena import Arena
+from irex.sdk.calls import Limits, Role
+from irex.sdk.confinement import SYSTEM_LIBRARIES, Confinement, libraries_in
+from irex.sdk.host import Conduct, Host, HostDied, LoadFailed
+
+
+@dataclass(frozen=True, slots=True)
+class Sdk:
+    """Made by `load_sdk`. `digest` covers the library and the vendor's libraries that it needs."""
+
+    name: str
+    path: Path
+    digest: str
+    exports: frozenset[str]
+    confinement: Confinement
+    _shared: Path = field(repr=False)
+    _files: tuple[tuple[Path, int, int], ...] = field(repr=False)
+
+    @property
+    def kinds(self) -> tuple[int, ...]:
+        """The kinds of record that it makes."""
+        return tuple(kind for kind, name in calls.PRODUCE.items() if name in self.exports)
+
+    @property
+    def template_option(self) -> int | None:
+        """1 or 2 (Table 11). An SDK that exports both is taken to have chosen 2."""
+        if self.exports.issuperset(calls.ROLE_TEMPLATE.values()):
+            return 2
+        return 1 if calls.TEMPLATE in self.exports else None
+
+    @property
+    def is_matcher(self) -> bool:
+        return self.template_option is not None and calls.MATCH in self.exports
+
+    @property
+    def classes(self) -> str:
+        """The highest classes of Table 4 that it completes: "X", "Y", "Z", "YZ" or none."""
+        if Kind.CROPPED not in self.kinds:
+            return ""
+        offered = {"Y": Kind.MASKED, "Z": Kind.POLAR}
+        complete = [name for name, kind in offered.items() if kind in self.kinds]
+        return "".join(complete) if complete and self.is_matcher else "X"
+
+
+def template_function(sdk: Sdk, role: Role) -> str:
+    return calls.ROLE_TEMPLATE[role] if sdk.template_option == 2 else calls.TEMPLATE
+
+
+def start_host(sdk: Sdk, limits: Limits, arena: int, conduct: Conduct) -> Host:
+    """Start a host, and make sure that what it loaded is what the digest was taken of."""
+    with contextlib.ExitStack() as on_error:
+        try:
+            host = Host(sdk._shared, _search_path(sdk.path), limits, arena, conduct)
+            on_error.callback(host.close)
+            unchanged = _stamps(path for path, _, _ in sdk._files) == sdk._files
+        except (HostDied, LoadFailed, FileNotFoundError) as error:
+            raise IrexError(f"{sdk.name}: the library no longer loads: {error}") from None
+        if not unchanged:
+            raise IrexError(f"{sdk.name}: {sdk.path} changed during the run; run it again")
+        on_error.pop_all()
+    return host
+
+
+def load_sdk(
+    spec: str | Path,
+    *,
+    name: str | None = None,
+    base: Path | str = ".",
+    limits: Limits | None = None,
+) -> Sdk:
+    """Find an SDK and learn what it exports, in a host process.
+
+    `spec` is a shared or static library, a folder that holds one, or a name such as "stub:gabor".
+    A relative path starts at `base`.
+    """
+    try:
+        path = locate.find_library(str(spec), Path(base))
+        return _probe(name or str(spec), path, limits or Limits())
+    except InputError as error:
+        raise InputError(f"{name}: {error}" if name else str(error)) from None
+
+
+def _probe(name: str, path: Path, limits: Limits) -> Sdk:
+    shared = locate.loadable(path)
+    with contextlib.closing(Arena()) as arena:
+        try:
+            host = Host(shared, _search_path(path), limits, arena.descriptor, Conduct())
+        except LoadFailed as error:
+            raise InputError(_why_not_loaded(path, str(error))) from None
+        except HostDied as death:
+            raise InputError(f"{path} failed while it was loading: {death.failure}") from None
+        host.close()
+    if not host.exports - {calls.PID}:
+        raise InputError(why_missing(path, calls.FUNCTIONS) or _exports_nothing(path))
+
+    system = [os.path.realpath(folder) for folder in SYSTEM_LIBRARIES]
+    others = {file for file in host.loaded_files if not any(map(file.is_relative_to, system))}
+    if path.stem == "libIREX":  # It may open the libraries beside it later.
+        others.update(file.resolve() for file in libraries_in(path.parent))
+    if shared != path:
+        others.update(locate.archives_with(path))
+    others = {file for file in others if file.is_file()} - {path, path.resolve(), shared.resolve()}
+    files = [path, *sorted(others, key=lambda file: file.name)]
+    stamps = _stamps(files)
+    digest = hashlib.sha256("".join(map(_sha256, files)).encode()).hexdigest()
+    return Sdk(
+        name, path, digest if others else _sha256(path), host.exports, host.confinement,
+        shared, stamps,
+    )  # fmt: skip
+
+
+def _search_path(path: Path) -> list[Path]:
+    inherited = os.environ.get("LD_LIBRARY_PATH", "").split(":")
+    return [path.parent, *(Path(folder) for folder in inherited if os.path.isabs(folder))]
+
+
+def _stamps(files: Iterable[Path]) -> tuple[tuple[Path, int, int], ...]:
+    return tuple((file, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
+
+
+def _sha256(path: Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _why_not_loaded(path: Path, message: str) -> str:
+    cause = re.sub(r"^cannot load library '.*?': ", "", message).split(".  Additionally")[0]
+    if found := re.match(r"(.+?): cannot open shared object file: No such file", cause):
+        return f"{path.name} needs {found[1]}, which is neither beside it nor installed"
+    if found := re.match(r"(.+?): cannot open shared object file: Permission", cause):
+        return f"{path.name} needs {found[1]}, which a confined SDK cannot read; put it beside it"
+    if found := re.search(r"undefined symbol: (\S+)", cause):
+        return f"{path.name} needs the symbol {found[1]}, but names no library that has it"
+    return f"{path} cannot be loaded: {cause}"
+
+
+def why_missing(path: Path, functions: Iterable[str]) -> str:
+    """If some of these functions are in the library under C++ names, a message that says so."""
+    content = path.read_bytes()
+    mangled = [name for name in functions if f"_Z{len(name)}{name}".encode() in content]
+    if not mangled:
+        return ""
+    return (
+        f"{path.name} has {', '.join(mangled)} under C++-mangled names; "
+        'declare them extern "C", as including irex.h does'
+    )
+
+
+def _exports_nothing(path: Path) -> str:
+    return (
+        f"{path} exports none of the functions of Tables 8 to 12; "
+        "check their names, and that they are neither static nor hidden"
+    )
