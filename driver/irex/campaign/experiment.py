@@ -1,0 +1,132 @@
+"""Reading an experiment file, with errors that name the line and the key."""
+
+import hashlib
+import re
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from irex.campaign.settings import FORMAT_VERSION, Settings
+from irex.errors import InputError, raise_problems, suggestion
+from irex.formats.text import read_text
+from irex.imaging import Compression
+from irex.sdk import Limits
+
+_MAX_BYTES = 2**20
+_PATH_IN_QUOTES = re.compile(r'"([^"\n\']*\\[^"\n\']*[^"\n\'\\])"')
+
+
+@dataclass(frozen=True, slots=True)
+class Experiment:
+    """Made by `read_experiment`."""
+
+    path: Path
+    digest: str
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.path.stem
+
+    @property
+    def corpus(self) -> Path:
+        return self.path.parent / Path(self.settings.corpus.replace("\\", "/")).expanduser()
+
+    @property
+    def compressions(self) -> list[Compression]:
+        sections = self.settings.compression
+        return list(dict.fromkeys(each for section in sections for each in section.expand()))
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**self.settings.limits.model_dump())
+
+
+def read_experiment(path: Path | str) -> Experiment:
+    """Read and check an experiment file. The corpus and the SDKs are not opened."""
+    path = Path(path)
+    text = read_text(path, _MAX_BYTES)
+    document = _parse(path, text)
+    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(f"{path}: format_version is {version!r}; this irex reads {FORMAT_VERSION}")
+    try:
+        settings = Settings.model_validate(document)
+    except ValidationError as invalid:
+        # A list whose only item is wrong is also reported as too short, which would mislead.
+        errors = [e for e in invalid.errors() if e["type"] != "too_short" or not e["input"]]
+        raise_problems([_explain(path, text, dict(error)) for error in errors or invalid.errors()])
+        raise
+    for name, spec in settings.sdks.items():
+        if name in Settings.model_fields and not re.search(r"[/\\:]|\.(so|a)$", spec):
+            raise InputError(f"{_place(path, text, ['sdks', name])}: {_MOVE_UP}")
+    return Experiment(path, hashlib.sha256(text.encode()).hexdigest(), settings)
+
+
+_MOVE_UP = "this key belongs at the top of the file, above the first [table]"
+
+
+def _parse(path: Path, text: str) -> dict[str, Any]:
+    """A Windows path in double quotes is taken as typed, not as TOML's escapes."""
+
+    def literal(found: re.Match[str]) -> str:
+        escaped = re.search(r"\\(\\|u[0-9a-fA-F]{4})", found[1])
+        return found[0] if escaped else f"'{found[1]}'"
+
+    try:
+        return tomllib.loads(_PATH_IN_QUOTES.sub(literal, text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = "; replace the curly quotes with straight ones" if re.search("[“”]", text) else ""
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+
+
+def _explain(path: Path, text: str, error: dict[str, Any]) -> str:
+    location, value = error["loc"], error["input"]
+    key = next((part for part in reversed(location) if isinstance(part, str)), "")
+    if error["type"] == "missing":
+        cause = "this key is required" if key == location[-1] else "a value is missing"
+    elif len(location) > 1 and location[1:] == (key,) and _misplaced(location, error):
+        cause = _MOVE_UP
+    elif error["type"] == "extra_forbidden":
+        known = list(_section_at(location[:-1]).model_fields)
+        hint = suggestion(key, known) or f"; expected one of {', '.join(known)}"
+        cause = _MOVE_UP if key in Settings.model_fields else f"unknown key{hint}"
+    elif error["type"] == "value_error":
+        cause = str(error["ctx"]["error"])
+    else:
+        cause = f"{value!r} is wrong: {error['msg'][0].lower()}{error['msg'][1:]}"
+    return f"{_place(path, text, location)}: {cause}"
+
+
+def _misplaced(location: Sequence[str | int], error: dict[str, Any]) -> bool:
+    return error["type"] == "string_type" and location[-1] in Settings.model_fields
+
+
+def _section_at(location: Sequence[str | int]) -> type[BaseModel]:
+    section: Any = Settings
+    for part in location:
+        if isinstance(part, str):
+            section = section.model_fields[part].annotation
+            while get_args(section):
+                section = get_args(section)[0]
+    return section  # type: ignore[no-any-return]
+
+
+def _place(path: Path, text: str, location: Sequence[str | int]) -> str:
+    """tomllib keeps no positions, so follow the keys through the text."""
+    position, found = 0, None
+    for part, following in zip(location, [*location[1:], None], strict=True):
+        if isinstance(part, str):
+            pattern = rf"""^[ \t]*\[*[\w.]*?["']?\b{re.escape(part)}["']?[ \t]*[=\]]"""
+            matches = list(re.compile(pattern, re.M).finditer(text, position))
+            if not matches:
+                break
+            repeated = isinstance(following, int) and "[[" in matches[0][0]
+            found = matches[min(following, len(matches) - 1) if repeated else 0]  # type: ignore[type-var, index]
+            position = found.end()
+    keys = ".".join(part for part in location if isinstance(part, str))
+    line = f", line {text.count(chr(10), 0, found.start()) + 1}" if found else ""
+    return f"{path}{line}: {keys}" if keys else f"{path}{line}"

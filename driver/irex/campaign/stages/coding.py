@@ -1,0 +1,99 @@
+"""The driver compresses and decompresses; an SDK sees only pixels (5.3)."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from irex.campaign.store import Store
+from irex.formats import Kind, Record, encode_record
+from irex.imaging import Compression, compress, decompress, reverse_polar
+from irex.imaging.fidelity import distortion, ssim
+from irex.imaging.polar import Interpolation
+from irex.imaging.rasters import Region
+
+
+def with_data(record: Record, data: bytes, **changes: Any) -> Record:
+    assert record.image
+    return replace(record, image=replace(record.image, data=data), **changes)
+
+
+def header_bytes(record: Record) -> int:
+    """All of a record but its image: the fixed fields and the chain codes."""
+    return len(encode_record(with_data(record, b"")))
+
+
+def for_matcher(record: Record, interpolation: Interpolation) -> bytes:
+    """Table 11: the driver turns kind 16 into kind 48."""
+    if record.kind == Kind.POLAR and record.image:
+        size = record.width, record.height
+        pixels = reverse_polar(record.pixels(), record.image.polar, size, interpolation)
+        record = with_data(record, pixels.tobytes(), kind=Kind.RECONSTRUCTED, transformation=0)
+    return encode_record(record)
+
+
+@dataclass(frozen=True, slots=True)
+class Coding:
+    """The coded streams lie in one unit, and their sizes, times and damage in another."""
+
+    streams_key: str
+    fidelity_key: str
+    compression: Compression
+    keep: bool
+
+    def decoded(
+        self,
+        records: Sequence[Record | None],
+        regions: Callable[[], Sequence[Region | None]],
+        store: Store,
+    ) -> list[Record | None]:
+        """The records after compression and decompression; None where there is none."""
+        if store.has(self.streams_key):
+            unit = store.load(self.streams_key)
+            streams, encode_ns = unit.blobs(), unit.facts["encode_ns"]
+        else:
+            streams, encode_ns = self._encode(records)
+            if self.keep:
+                store.save(self.streams_key, {"encode_ns": encode_ns}, streams)
+        decoded: list[Record | None] = [None] * len(records)
+        rows: list[dict[str, Any] | None] = [None] * len(records)
+        measure = not store.has(self.fidelity_key)
+        for at, (record, stream) in enumerate(zip(records, streams, strict=True)):
+            if record and stream:
+                start = time.monotonic_ns()
+                pixels = decompress(stream)
+                decode_ns = time.monotonic_ns() - start
+                decoded[at] = after = with_data(record, pixels.tobytes())
+                if measure:
+                    rows[at] = _damage(record, after, regions()[at]) | {
+                        "bytes": header_bytes(record) + len(stream),
+                        "bpp": 8 * len(stream) / pixels.size,
+                        "encode_ns": encode_ns[at],
+                        "decode_ns": decode_ns,
+                    }
+        if measure:
+            unreachable = [at for at, record in enumerate(records) if record and not streams[at]]
+            store.save(self.fidelity_key, {"images": rows, "unreachable": unreachable})
+        return decoded
+
+    def _encode(self, records: Sequence[Record | None]) -> tuple[list[bytes | None], list[int]]:
+        streams: list[bytes | None] = [None] * len(records)
+        times = [0] * len(records)
+        for at, record in enumerate(records):
+            if record:
+                pixels, header = record.pixels(), header_bytes(record)
+                start = time.monotonic_ns()
+                streams[at] = compress(pixels, self.compression, header)
+                times[at] = time.monotonic_ns() - start
+        return streams, times
+
+
+def _damage(before: Record, after: Record, region: Region | None) -> dict[str, Any]:
+    original, decoded = before.pixels(), after.pixels()
+    whole = distortion(original, decoded)
+    iris = (math.nan, math.nan) if region is None else distortion(original, decoded, region)
+    return {
+        **dict(zip(("signal", "error", "iris_signal", "iris_error"), (*whole, *iris), strict=True)),
+        "ssim": ssim(original, decoded),
+    }

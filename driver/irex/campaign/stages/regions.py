@@ -1,0 +1,96 @@
+"""Where the iris lies in each image, for PSNR and SNR over the iris.
+
+One segmenter, the reference SDK's, draws the region for every producer, so that their figures
+can be compared, and so that adding an SDK changes none of them.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from irex.campaign.images import Chunk
+from irex.campaign.store import Store
+from irex.campaign.workshop import Workshop
+from irex.formats import Kind, Record
+from irex.imaging.geometry import annulus, window
+from irex.imaging.polar import polar_grid
+from irex.imaging.rasters import Region
+from irex.sdk import Sdk, calls
+from irex.sdk.produced import read_produced
+
+LOCATOR = "stub:gabor"
+
+
+class IrisRegion(NamedTuple):
+    """The visible iris, in a window that is centred on it and has its corner at (left, top)."""
+
+    left: int
+    top: int
+    visible: Region
+
+
+@dataclass(frozen=True, slots=True)
+class RegionsTask:
+    key: str
+    chunk: Chunk
+    locator: Sdk
+
+    @property
+    def weight(self) -> int:
+        return len(self.chunk.images)
+
+    def run(self, workshop: Workshop) -> None:
+        session = workshop.session(self.locator)
+        windows: list[list[int] | None] = [None] * self.weight
+        parts: list[bytes | None] = [None] * self.weight
+        for place, image in enumerate(self.chunk.images):
+            capture = image.capture()
+            kinds = (Kind.CROPPED, Kind.MASKED)
+            replies = session.run([calls.record_call(kind, capture) for kind in kinds])
+            cropped, masked = map(read_produced, replies, (capture, capture), kinds)
+            if isinstance(cropped, Record) and isinstance(masked, Record) and cropped.image:
+                left, top = replies[0].corner_x, replies[0].corner_y
+                visible = annulus(cropped.shape, cropped.image.pupil, cropped.image.iris)
+                visible &= cropped.pixels() == masked.pixels()
+                visible &= window(np.ones(capture.pixels.shape, bool), left, top, visible.shape)
+                windows[place] = [left, top, *visible.shape]
+                parts[place] = np.packbits(visible).tobytes()
+        workshop.store.save(self.key, {"windows": windows}, parts)
+
+
+def load_regions(store: Store, key: str) -> list[IrisRegion | None]:
+    unit = store.load(key)
+    regions: list[IrisRegion | None] = []
+    for place, found in enumerate(unit.facts["windows"]):
+        if found is None:
+            regions.append(None)
+            continue
+        left, top, rows, columns = found
+        bits = np.unpackbits(unit.array(place, np.uint8), count=rows * columns)
+        regions.append(IrisRegion(left, top, bits.view(bool).reshape(rows, columns)))
+    return regions
+
+
+def region_in(record: Record, found: IrisRegion | None) -> Region | None:
+    """The region among a record's own pixels. Without one, the record's ellipses serve."""
+    image = record.image
+    assert image
+    if found is None:
+        if not (image.pupil.present and image.iris.present):
+            return None
+        found = IrisRegion(0, 0, annulus((record.height, record.width), image.pupil, image.iris))
+    left, top, visible = found
+    if record.kind in (Kind.CROPPED, Kind.MASKED):
+        # Both are centred on the iris (6.3), and kind 7 reports no corner.
+        top, left = (
+            (own - other) // 2 for own, other in zip(visible.shape, record.shape, strict=True)
+        )
+        return window(visible, left, top, record.shape)
+    if record.kind == Kind.POLAR:
+        x, y = polar_grid(image.polar)
+        framed = np.pad(visible, 1)
+        rows = np.clip(np.rint(y - top + 1), 0, framed.shape[0] - 1).astype(np.intp)
+        columns = np.clip(np.rint(x - left + 1), 0, framed.shape[1] - 1).astype(np.intp)
+        return framed[rows, columns]
+    return window(visible, -left, -top, record.shape)

@@ -1,0 +1,1 @@
+"""From the stored units of a campaign to its tidy tables."""

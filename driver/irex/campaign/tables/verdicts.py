@@ -1,0 +1,110 @@
+"""What the error rates add up to: sufficiency, interoperability and a recommended size."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from irex.campaign.conditions import BASELINE
+from irex.campaign.settings import DRIVER
+from irex.campaign.tables.schema import Row
+
+NOT_SHOWN = "not shown by this data"
+
+
+def _grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[Any, ...], list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(row[column] for column in columns)].append(row)
+    return groups
+
+
+def sufficiency_rows(accuracy: Iterable[Row], margin: float) -> list[Row]:
+    rows = (row for row in accuracy if row["scenario"] != BASELINE)
+    return [row | {"verdict": _verdict(row, margin)} for row in rows]
+
+
+def _verdict(row: Row, margin: float) -> str:
+    """The whole interval decides: to see no harm is not to show that there is none."""
+    if row["target_supported"] and row["difference_high"] <= margin:
+        return "sufficient"
+    if row["target_supported"] and row["difference_low"] > margin:
+        return "insufficient"
+    return NOT_SHOWN
+
+
+def _products(row: Row) -> frozenset[str]:
+    names = row["matcher"], row["enrollment_producer"], row["verification_producer"]
+    return frozenset(names) - {DRIVER}
+
+
+def interoperability_rows(accuracy: Iterable[Row]) -> list[Row]:
+    """A cell is native when one SDK made its records and matched them."""
+    rows = (row for row in accuracy if row["enrollment_producer"] != DRIVER)
+    return [row | {"native": len(_products(row)) == 1} for row in rows]
+
+
+def group_rows(interoperability: Iterable[Row], bound: float) -> Iterator[Row]:
+    """One row for each member of each largest group; one without a product if there is no group."""
+    slices = _grouped(interoperability, "kind", "codec", "setting", "scenario", "target_fmr")
+    for cells in slices.values():
+        good = {_products(cell) for cell in cells if cell["fnmr"] <= bound}
+        bad = {_products(cell) for cell in cells if cell["fnmr"] > bound}
+        shared = cells[0] | {"bound": bound, "products": len(frozenset().union(*good, *bad))}
+        groups = largest_groups(good, bad)
+        for number, group in enumerate(groups, 1):
+            yield from (shared | {"group": number, "size": len(group), "product": p} for p in group)
+        if not groups:
+            yield shared | {"group": 0, "size": 0, "product": ""}
+
+
+def largest_groups(good: set[frozenset[str]], bad: set[frozenset[str]]) -> list[list[str]]:
+    """The largest sets of products with no bad cell among them, and a good cell for each member."""
+    candidates = {frozenset().union(*good)}
+    while candidates := candidates - {frozenset()}:
+        size = max(map(len, candidates))
+        largest = {group for group in candidates if len(group) == size}
+        candidates -= largest
+        found = []
+        for group in largest:
+            if clash := next((cell for cell in bad if cell <= group), None):
+                candidates.update(group - {product} for product in clash)
+            elif (working := frozenset().union(*(c for c in good if c <= group))) != group:
+                candidates.add(working)
+            else:
+                found.append(sorted(group))
+        if found:
+            return sorted(found)
+    return []
+
+
+def recommendation_rows(
+    sufficiency: Iterable[Row], compression: Sequence[Row], margin: float
+) -> Iterator[Row]:
+    """A setting has to do for every matcher, producer and scenario. Its size is its upper bound."""
+    sizes = {
+        place: rows[0]["budget_bytes"] or max(row["max_record_bytes"] or 0 for row in rows)
+        for place, rows in _grouped(compression, "kind", "codec", "setting").items()
+    }
+    compressed = (row for row in sufficiency if row["codec"] != "none")
+    for (kind, codec, _), rows in _grouped(compressed, "kind", "codec", "target_fmr").items():
+        settings = sorted(
+            (sizes[kind, codec, setting], setting, cells)
+            for (setting,), cells in _grouped(rows, "setting").items()
+            if sizes[kind, codec, setting]
+        )
+        shown = [each for each in settings if all(c["verdict"] == "sufficient" for c in each[2])]
+        observed = [each for each in settings if all(c["difference"] <= margin for c in each[2])]
+        row = {name: rows[0][name] for name in ("kind", "codec", "target_fmr", "target_supported")}
+        row |= {"margin": margin, "recommendation": NOT_SHOWN}
+        if shown:
+            size, setting, cells = shown[0]
+            row |= {
+                "recommendation": f"{size} bytes",
+                "setting": setting,
+                "record_bytes": size,
+                "worst_difference": max(cell["difference"] for cell in cells),
+                "worst_difference_high": max(cell["difference_high"] for cell in cells),
+            }
+        if observed:
+            row |= {"observed_record_bytes": observed[0][0], "observed_setting": observed[0][1]}
+        yield row

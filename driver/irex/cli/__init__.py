@@ -1,0 +1,60 @@
+"""The `irex` command. Each command imports the library only when it runs, so help is quick."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import irex
+from irex.cli import corpus, demo, report, run
+from irex.cli.terminal import show_warning, tell
+from irex.errors import IrexError, IrexWarning
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(demo.demo)
+app.command()(run.run)
+app.command()(report.report)
+app.add_typer(corpus.app, name="corpus")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"irex {irex.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Evaluate iris recognition SDKs, after NIST's IREX 08 plan.
+
+    Exit status: 0 done, 1 a check found faults, 2 the input or the call is wrong.
+    """
+
+
+def main() -> None:
+    # The arrays are small, and a pool of idle threads would only disturb the timings.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.showwarning = show_warning
+    warnings.simplefilter("default", IrexWarning)
+    try:
+        app(prog_name="irex")
+    except IrexError as error:
+        tell(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        tell(f"error: {place}{error.strerror or error}")
+        sys.exit(2)

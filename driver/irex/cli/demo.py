@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irex.cli.run import Jobs, run
+from irex.cli.terminal import progress_display
+
+
+def demo(
+    output: Annotated[Path, typer.Option("-o", "--output", help="The results folder.")] = Path(
+        "irex-demo"
+    ),
+    jobs: Jobs = None,
+) -> None:
+    """Run a small campaign on synthetic eyes with the reference SDKs."""
+    from irex.campaign.demo import write_demo
+
+    with progress_display() as progress:
+        experiment = write_demo(output, jobs=jobs, progress=progress)
+    run(experiment, output, jobs)

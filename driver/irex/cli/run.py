@@ -1,0 +1,61 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irex.cli.terminal import print_table, progress_display, tell
+
+Jobs = Annotated[
+    int | None, typer.Option("-j", "--jobs", min=1, help="Worker processes. [default: one a core]")
+]
+
+
+def run(
+    experiment: Annotated[Path, typer.Argument(help="The experiment's TOML file.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="The results folder. [default: EXPERIMENT-results]"),
+    ] = None,
+    jobs: Jobs = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the inputs, and count the work and the disk.")
+    ] = False,
+) -> None:
+    """Run or resume a campaign, and write its tables and report."""
+    folder = output or Path(f"{experiment.stem}-results")
+    if dry_run:
+        _print_estimate(experiment, folder)
+        return
+    from irex.campaign import run_campaign
+    from irex.report import write_report
+
+    with progress_display() as progress:
+        outcome = run_campaign(experiment, folder, jobs=jobs, progress=progress)
+    tell("Drawing the report")
+    print(f"Report: {write_report(folder)}")
+    if outcome.given_up:
+        tell("\n".join(f"error: {verdict}" for verdict in outcome.given_up))
+        raise typer.Exit(1)
+
+
+def _print_estimate(experiment: Path, folder: Path) -> None:
+    from rich.filesize import decimal
+
+    from irex.campaign import estimate_campaign
+
+    with progress_display() as progress:
+        estimate = estimate_campaign(experiment, folder, progress=progress)
+    rows = [
+        ("Images", f"{estimate.images:,} ({estimate.excluded_images:,} more are excluded)"),
+        ("Genuine pairs", f"{estimate.genuine_pairs:,}"),
+        ("Impostor pairs", f"{estimate.impostor_pairs:,}"),
+        ("Conditions", f"{estimate.conditions:,}"),
+        ("Records to make", f"{estimate.records:,}"),
+        ("Records to compress", f"{estimate.compressions:,}"),
+        ("Templates to make", f"{estimate.templates:,}"),
+        ("Comparisons to make", f"{estimate.comparisons:,}"),
+        ("Disk", f"about {decimal(estimate.disk_bytes)} of {decimal(estimate.free_bytes)} free"),
+    ]
+    print_table((), rows)
+    if estimate.disk_bytes > estimate.free_bytes:
+        tell(f"warning: {folder} may run out of space")
