@@ -9,7 +9,7 @@ demo: install
 	$(BIN)/irex demo -o irex-demo
 
 test: install
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .

@@ -67,13 +67,14 @@ def load_table(folder: Path | str, name: str) -> "pd.DataFrame":
         raise InputError(f'there is no table "{name}"; expected {", ".join(COLUMNS)}')
     path = Path(folder, "tables", f"{name}.csv")
     numeric = [column for column in COLUMNS[name] if column not in TEXT_COLUMNS]
+    exact_by_default = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
     try:
         table = pd.read_csv(
             path,
             dtype=dict.fromkeys(TEXT_COLUMNS, str),
             keep_default_na=False,
             na_values={column: [""] for column in numeric},
-            float_precision="round_trip",
+            **({} if exact_by_default else {"float_precision": "round_trip"}),
         )
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).strip()
