@@ -8,7 +8,7 @@ from irex.errors import InputError, warn
 from irex.formats.chain_code import ChainCode
 from irex.formats.record import Ellipse, IrisImage, MaskValues, PolarGeometry, Record
 
-_MAGIC = b"IIR\0"
+MAGIC = b"IIR\0"
 _VERSION = b"015\0"
 _HEADER = struct.Struct(">4s4sBIHBHHHHHHBB16s")
 _EYE = struct.Struct(">BH")
@@ -28,7 +28,9 @@ class RecordError(InputError):
         return f"byte {self.offset}: {self.cause}"
 
 
-class _Cursor:
+class Cursor:
+    """Reads on through a record. A length is checked against what is left before it is used."""
+
     def __init__(self, content: bytes) -> None:
         self.content = content
         self.offset = 0
@@ -43,10 +45,32 @@ class _Cursor:
     def unpack(self, layout: struct.Struct, what: str) -> tuple[Any, ...]:
         return layout.unpack(self.take(layout.size, what))
 
+    def expect_version(self, *versions: str) -> str:
+        """Check the first eight bytes, which every version of the record shares."""
+        if not MAGIC.startswith(self.content[:4]):
+            raise RecordError(0, f"starts with {self.content[:4]!r}, not 'IIR' (Table 6, line 1)")
+        found = Cursor(self.content).take(8, "the identifier with its version")[4:]
+        if found not in [f"{version}\0".encode() for version in versions]:
+            expected = " or ".join(f"'{version}'" for version in versions)
+            raise RecordError(4, f"version {found!r}; expected {expected} (Table 6, line 2)")
+        return found[:3].decode()
+
+    def expect_length(self, offset: int, length: int, clause: str = "") -> None:
+        if length != len(self.content):
+            raise RecordError(
+                offset,
+                f"the record length is {length:,}, but there are {len(self.content):,} bytes"
+                + (f" ({clause})" if clause else ""),
+            )
+
+    def expect_end(self) -> None:
+        if left := len(self.content) - self.offset:
+            raise RecordError(self.offset, f"{left:,} bytes follow the end")
+
 
 def decode_record(content: bytes) -> Record:
     """Read a '015' record. This checks the structure, not whether the values make sense."""
-    cursor = _Cursor(content)
+    cursor = Cursor(content)
     record, eyes = _decode_header(cursor)
     if eyes:
         eye, images = cursor.unpack(_EYE, "the eye header")
@@ -56,23 +80,16 @@ def decode_record(content: bytes) -> Record:
             record = replace(record, eye=eye, image=_decode_image(cursor))
         else:
             warn("a failure record has one eye with 0 images; Table 6, line 6 asks for 0 eyes")
-    if cursor.offset != len(content):
-        raise RecordError(cursor.offset, f"{len(content) - cursor.offset:,} bytes follow the end")
+    cursor.expect_end()
     return record
 
 
-def _decode_header(cursor: _Cursor) -> tuple[Record, int]:
-    if not _MAGIC.startswith(cursor.content[:4]):
-        raise RecordError(0, f"starts with {cursor.content[:4]!r}, not 'IIR' (Table 6, line 1)")
+def _decode_header(cursor: Cursor) -> tuple[Record, int]:
+    cursor.expect_version("015")
     fields = cursor.unpack(_HEADER, "the header")
-    version, kind, length, sensor, eyes, header_length, properties = fields[1:8]
+    kind, length, sensor, eyes, header_length, properties = fields[2:8]
     diameter, image_format, width, height, depth, transformation, unique_id = fields[8:]
-    if version != _VERSION:
-        raise RecordError(4, f"version {version!r}; expected '015' (Table 6, line 2)")
-    if length != len(cursor.content):
-        raise RecordError(
-            9, f"record length {length:,} in {len(cursor.content):,} bytes (Table 6, line 4)"
-        )
+    cursor.expect_length(9, length, "Table 6, line 4")
     if eyes > 1:
         raise RecordError(15, f"{eyes} eyes; expected 0 or 1 (Table 6, line 6)")
     if header_length != _HEADER.size:
@@ -98,7 +115,7 @@ def _decode_header(cursor: _Cursor) -> tuple[Record, int]:
     return record, eyes
 
 
-def _decode_image(cursor: _Cursor) -> IrisImage:
+def _decode_image(cursor: Cursor) -> IrisImage:
     fields = cursor.unpack(_IMAGE, "the image header")
     length, number, quality, vendor, algorithm, rotation, uncertainty = fields[:7]
     pupil_chain = _decode_chain(cursor, "the pupil chain code")
@@ -120,7 +137,7 @@ def _decode_image(cursor: _Cursor) -> IrisImage:
     )
 
 
-def _decode_chain(cursor: _Cursor, what: str) -> ChainCode | None:
+def _decode_chain(cursor: Cursor, what: str) -> ChainCode | None:
     start = cursor.offset
     (length,) = cursor.unpack(_LENGTH, f"the length of {what}")
     block = cursor.take(length, what)
@@ -147,7 +164,7 @@ def encode_record(record: Record) -> bytes:
     try:
         body = [_EYE.pack(record.eye, 1), *_encode_image(record.image)] if record.image else []
         header = _HEADER.pack(
-            _MAGIC, _VERSION, record.kind, _HEADER.size + sum(map(len, body)), record.sensor,
+            MAGIC, _VERSION, record.kind, _HEADER.size + sum(map(len, body)), record.sensor,
             bool(body), _HEADER.size, properties, record.iris_diameter, record.image_format,
             record.width, record.height, record.depth, record.transformation,
             record.device_unique_id,

@@ -1,0 +1,95 @@
+"""PGM, PNG, TIFF, BMP, JPEG and JPEG 2000 streams to 8-bit grey."""
+
+import io
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from irex.errors import InputError
+from irex.imaging import jpeg2000
+from irex.imaging.grey import MAX_PIXELS, Raster, check_size, from_deep, from_image, from_maximum
+
+FORMATS = ("PPM", "PNG", "TIFF", "BMP", "JPEG", "JPEG2000")
+_DAMAGED = "the image is damaged or cut short"
+
+
+class UnknownImageError(InputError):
+    """The bytes do not start like any of the formats asked for."""
+
+
+def decode_image(content: bytes, formats: tuple[str, ...] = FORMATS) -> Raster:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _decode(content, formats)
+    except UnidentifiedImageError:
+        raise UnknownImageError from None
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f"the image is past the limit of {MAX_PIXELS:,} pixels") from None
+    except Exception as error:  # Pillow's decoders raise many types on damaged files.
+        raise InputError(f"{_DAMAGED}: {error}") from None
+
+
+def _decode(content: bytes, formats: tuple[str, ...]) -> Raster:
+    image: Any = Image.open(io.BytesIO(content), formats=formats)
+    check_size(image.size)
+    if image.format == "JPEG2000":
+        return _decode_jpeg2000(content, image)
+    decoder, _, offset, arguments = image.tile[0]
+    if decoder in ("raw", "ppm", "ppm_plain") and image.width * image.height > 8 * len(content):
+        raise InputError(f"{_DAMAGED}: {len(content):,} bytes for {image.width} × {image.height}")
+    if image.format == "PNG":  # Decoding alone passes over wrong checksums.
+        Image.open(io.BytesIO(content), formats=formats).verify()
+    maximum = arguments[-1] if decoder in ("ppm", "ppm_plain") and image.mode != "1" else 255
+    if maximum not in (255, 0xFFFF):
+        raster = _scaled_netpbm(content, image, maximum, offset if decoder == "ppm" else None)
+    else:
+        raster = from_image(image)
+        deep = maximum == 0xFFFF or re.search(r";16[BLN]", str(arguments))
+        if deep and image.mode.startswith("RGB"):
+            raster = _deep_colour(raster)
+    lossy = image.format in ("JPEG", "MPO") or "jpeg" in str(image.info.get("compression"))
+    pages = "only the first page was read" if getattr(image, "is_animated", False) else ""
+    return raster.noting(pages)._replace(lossy=lossy)
+
+
+def _decode_jpeg2000(content: bytes, image: Image.Image) -> Raster:
+    parameters = jpeg2000.read_parameters(content)
+    if (parameters.width, parameters.height) != image.size or parameters.components > 4:
+        raise InputError(f"{_DAMAGED}: its JP2 header and its codestream disagree")
+    if image.mode == "I;16" and 8 < parameters.depth < 16:  # Pillow shifts these up to 16 bits.
+        raster = from_deep(np.asarray(image) >> (16 - parameters.depth), parameters.depth)
+    elif image.mode != "I;16" and parameters.depth > 8:
+        return _deep_colour(from_image(image))._replace(lossy=parameters.wavelet == "9/7")
+    else:
+        raster = from_image(image)
+    return raster._replace(lossy=jpeg2000.is_lossy(parameters, image))
+
+
+def _scaled_netpbm(content: bytes, image: Image.Image, maximum: int, offset: int | None) -> Raster:
+    """`offset` is that of binary pixels, which Pillow would scale slowly and clamp in silence."""
+    if offset is not None and image.mode != "RGB":
+        sample = np.dtype(">u2" if maximum > 255 else "u1")
+        if len(content) - offset < image.width * image.height * sample.itemsize:
+            raise InputError(_DAMAGED)
+        values = np.frombuffer(content, sample, image.width * image.height, offset)
+        raster = Raster(from_maximum(values.reshape(image.height, image.width), maximum))
+    elif image.mode == "I":
+        raster = Raster(from_maximum(np.asarray(image), 0xFFFF))
+    else:
+        raster = from_image(image)
+    return raster.noting(f"the maximum value {maximum} was scaled to 255")
+
+
+def _deep_colour(raster: Raster) -> Raster:
+    """Pillow gives only the high byte of each colour channel."""
+    if raster.pixels.max() < 64:
+        raise InputError(
+            "16-bit colour channels hold 14 bits or fewer, and would be read nearly black; "
+            "save the image as 16-bit grey"
+        )
+    return raster.noting("channels of more than 8 bits were reduced to their top 8")
