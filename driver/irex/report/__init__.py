@@ -5,6 +5,9 @@ from pathlib import Path
 
 from irex.campaign import load_table
 from irex.files import write_bytes
+from irex.report.charts.det import plot_det
+
+__all__ = ["plot_det", "write_report"]
 
 
 def write_report(folder: Path | str) -> Path:

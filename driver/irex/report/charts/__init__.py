@@ -1,0 +1,1 @@
+"""Kinds of figure. They take plain numbers, and know nothing of campaigns."""

@@ -1,0 +1,172 @@
+"""DET plots. No curve is drawn below the FMR that its impostor comparisons support."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from irex.errors import InputError
+from irex.files import write_bytes
+from irex.metrics import Evaluation
+from irex.metrics.curves import det_points
+from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
+from irex.metrics.intervals import binomial_interval
+from irex.report.charts.scales import Floats, RateAxes, Scale, check_axes, rate_scale
+from irex.report.charts.sheet import LINE, WIDTH, Legend, Panel, Sheet, columns_of, numbers_width
+from irex.report.charts.style import FORMATS, GREY, Pen, nth_pen, render, shortened
+
+Point = tuple[float, float]
+THRESHOLD_PEN = Pen("#000000", "+", ())
+_MOST_BANDS = 4
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Curve:
+    """Corners from strict to loose. `marks` are (FMR, FNMR).
+
+    The band is that of `independent_trials` genuine comparisons; with 0 there is none.
+    """
+
+    pen: Pen
+    fmr: Floats
+    fnmr: Floats
+    genuine: int
+    impostor: int
+    marks: Sequence[Point] = ()
+    independent_trials: float = 0
+
+    @property
+    def floor(self) -> float:
+        return FEWEST_EXPECTED_ERRORS / self.impostor
+
+    @property
+    def separated(self) -> bool:
+        return bool(np.any((self.fmr == 0) & (self.fnmr == 0)))
+
+    def supported(self) -> tuple[Floats, Floats]:
+        """The corners from the floor up to an FMR of 1. FNMR holds from each to the next."""
+        if self.floor >= 1:
+            return np.empty(0), np.empty(0)
+        above = self.fmr > self.floor
+        fnmr = np.append(self.fnmr[~above].min(initial=1), self.fnmr[above])
+        return np.r_[self.floor, self.fmr[above], 1], np.append(fnmr, fnmr[-1])
+
+
+class DetPanel(NamedTuple):
+    """Each of `joins` is the (FMR, FNMR) of several curves at one threshold."""
+
+    title: str
+    curves: Sequence[Curve]
+    joins: Sequence[Sequence[Point]] = ()
+
+
+def draw_det(
+    rows: Sequence[tuple[str, Sequence[DetPanel]]], legend: Legend, axes: RateAxes, footer: str = ""
+) -> Figure:
+    """Rows of panels on the same axes, each row with its label."""
+    curves = [curve for _, panels in rows for panel in panels for curve in panel.curves]
+    across, upward = _scales(curves, axes)
+    lefts, width = columns_of(numbers_width(upward) + 2 * LINE + 0.1, len(rows[0][1]))
+    height = min(width * 0.95, 3.5 if len(rows) == 1 else 1.55)
+    sheet = Sheet(0.22 + len(rows) * (height + 0.12) + 0.28 + 0.2 * bool(footer), legend)
+    for row, (label, panels) in enumerate(rows):
+        last = row == len(rows) - 1
+        for left, content in zip(lefts, panels, strict=True):
+            panel = sheet.panel(left, 0.22 + row * (height + 0.12), width, height)
+            first = left == lefts[0]
+            panel.across(across, "FMR (%)" * last, numbered=last)
+            panel.upward(upward, f"{label}\nFNMR (%)".strip() * first, numbered=first)
+            if content.title and not row:
+                panel.title(content.title)
+            _fill(panel, content, across, upward)
+            if note := _note(content.curves, wide=width > 3):
+                panel.note(note)
+    if footer:
+        sheet.text(WIDTH / 2, len(rows) * (height + 0.12) + 0.58, footer, color=GREY)
+    return sheet.figure
+
+
+def _scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
+    floor = min((curve.floor for curve in curves), default=0.01)
+    marked = [fmr for curve in curves for fmr, _ in curve.marks]
+    worst = max((curve.supported()[1].max(initial=0) for curve in curves), default=0)
+    genuine = max((curve.genuine for curve in curves), default=1)
+    return (
+        rate_scale(floor, max([0.4, *marked]), axes),
+        rate_scale(1 / genuine, max(0.4, min(1.5 * worst, (1 + worst) / 2)), axes, zero=True),
+    )
+
+
+def _fill(panel: Panel, content: DetPanel, across: Scale, upward: Scale) -> None:
+    banded = sum(bool(curve.independent_trials) for curve in content.curves) <= _MOST_BANDS
+    for curve in content.curves:
+        fmr, fnmr = curve.supported()
+        x = across.place(fmr)
+        panel.draw(x, upward.place(fnmr), curve.pen, marker="", drawstyle="steps-post")
+        if banded and fmr.size and (trials := curve.independent_trials):
+            low, high = np.transpose([binomial_interval(rate * trials, trials) for rate in fnmr])
+            band = upward.place(low), upward.place(high)
+            panel.axes.fill_between(x, *band, step="post", fc=curve.pen.colour, alpha=0.13, lw=0)
+        if curve.marks:
+            fmr, fnmr = np.transpose(curve.marks)
+            panel.draw(across.place(fmr), upward.place(fnmr), replace(curve.pen, dashes=None))
+    for join in content.joins:
+        fmr, fnmr = np.transpose(join)
+        panel.draw(across.place(fmr), upward.place(fnmr), THRESHOLD_PEN, lw=0.6, zorder=3)
+
+
+def _note(curves: Sequence[Curve], *, wide: bool) -> str:
+    separated = sum(curve.separated for curve in curves)
+    if not curves:
+        return "Not tested"
+    if separated == len(curves):
+        if wide:
+            return "Full separation: every genuine score is better\nthan every impostor score"
+        return "Full separation:\nno errors"
+    if all(curve.floor >= 1 for curve in curves):
+        return "Too few impostor\ncomparisons"
+    if all(curve.fnmr.min(initial=1) == 1 for curve in curves):
+        return "Every genuine\ncomparison failed"
+    return ""
+
+
+def plot_det(
+    curves: Mapping[str, Evaluation],
+    path: Path | str,
+    *,
+    axes: Literal["normal", "log"] = "normal",
+) -> None:
+    """Draw named DET curves to a .pdf, .svg or .png file, on normal-deviate or log axes.
+
+    Supported operating points are marked. Up to four curves get a pointwise 95% band, which takes
+    the comparisons to be independent and says so.
+    """
+    path, extension = Path(path), Path(path).suffix.lower().removeprefix(".")
+    check_axes(axes)
+    if extension not in FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .pdf, .svg or .png")
+    if not curves:
+        raise InputError(f"{path}: there are no curves to plot")
+    drawn = [_curve(each, nth_pen(number)) for number, each in enumerate(curves.values())]
+    legend = [
+        (shortened(name, 2.6) + " (no errors)" * curve.separated, curve.pen)
+        for name, curve in zip(curves, drawn, strict=True)
+    ]
+    footer = "Markers: target FMRs. " * any(curve.marks for curve in drawn)
+    if len(drawn) <= _MOST_BANDS:
+        footer += "Bands: 95% for FNMR at each threshold, if comparisons are independent."
+    rows = [("", [DetPanel("", drawn)])]
+    files = render(lambda: draw_det(rows, legend, axes, footer), [extension])
+    write_bytes(path, files[extension])
+
+
+def _curve(evaluation: Evaluation, pen: Pen) -> Curve:
+    genuine, impostor = evaluation.failed_genuine.trials, evaluation.failed_impostor.trials
+    corners = np.reshape(det_points(evaluation), (-1, 3))
+    marks = [(p.target_fmr, p.fnmr.value) for p in evaluation.points if p.supported]
+    return Curve(
+        pen, corners[:, 1] / impostor, corners[:, 2] / genuine, genuine, impostor, marks, genuine
+    )
