@@ -2,6 +2,7 @@
 
 from irex.campaign.estimate import Estimate, estimate_campaign
 from irex.campaign.experiment import Experiment, read_experiment
+from irex.campaign.export import export_campaign, list_conditions
 from irex.campaign.run import Outcome, run_campaign
 from irex.campaign.tables.schema import load_table
 
@@ -10,6 +11,8 @@ __all__ = [
     "Experiment",
     "Outcome",
     "estimate_campaign",
+    "export_campaign",
+    "list_conditions",
     "load_table",
     "read_experiment",
     "run_campaign",

@@ -95,7 +95,8 @@ def _read_header(path: Path) -> BeeMatrix:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     name = f"a sigset's name of at most {MAX_NAME_BYTES:,} bytes"
     expected = ("S2, D2 or M2", name, name, '"MF", the rows, the columns and the byte-order mark')
-    lines, offset = [], 0
+    lines: list[re.Match[bytes]] = []
+    offset = 0
     for pattern, what in zip((_FIRST_LINE, _NAME, _NAME, _SHAPE), expected, strict=True):
         if not (found := pattern.match(head, offset)):
             raise InputError(f"{path}, line {len(lines) + 1}: not a BEE matrix; expected {what}")

@@ -1,0 +1,59 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from irex.cli.terminal import print_table, printable, progress_display
+from irex.errors import InputError
+
+
+class Format(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+    bee = "bee"
+    records = "records"
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A finished results folder.")],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Where to write. [default: DIR/export]")
+    ] = None,
+    formats: Annotated[
+        list[Format] | None,
+        typer.Option("--format", help="What to write; may be repeated. [default: csv]"),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--where",
+            metavar="COLUMN=VALUE",
+            help="Choose conditions, as in matcher=acme or kind=7; may be repeated.",
+        ),
+    ] = None,
+    list_only: Annotated[
+        bool, typer.Option("--list", help="Show the chosen conditions, and write nothing.")
+    ] = False,
+) -> None:
+    """Write a campaign's scores as CSV, Parquet or BEE files, and its records.
+
+    Each condition is one file. An export names subjects and images, and its records show eyes.
+    """
+    wanted: dict[str, list[str]] = {}
+    for term in where or ():
+        column, equals, value = term.partition("=")
+        if not equals:
+            raise InputError(f'--where is "{term}"; expected COLUMN=VALUE, such as kind=7')
+        wanted.setdefault(column.strip(), []).append(value.strip())
+    from irex.campaign import export_campaign, list_conditions
+
+    if list_only:
+        conditions = list_conditions(folder, wanted)
+        print_table(list(conditions[0]), [list(each.values()) for each in conditions])
+        return
+    names: list[Any] = [each.value for each in formats or [Format.csv]]
+    with progress_display() as progress:
+        written = export_campaign(folder, output or folder / "export", names, wanted, progress)
+    for path in written:
+        print(printable(str(path)))
