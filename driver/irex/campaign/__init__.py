@@ -3,6 +3,13 @@
 from irex.campaign.estimate import Estimate, estimate_campaign
 from irex.campaign.experiment import Experiment, read_experiment
 from irex.campaign.export import export_campaign, list_conditions
+from irex.campaign.quality_results import (
+    assess_quality,
+    campaign_quality_report,
+    fit_normalisation,
+    normalise_quality,
+    summarise_quality,
+)
 from irex.campaign.run import Outcome, run_campaign
 from irex.campaign.tables.schema import load_table
 
@@ -10,10 +17,15 @@ __all__ = [
     "Estimate",
     "Experiment",
     "Outcome",
+    "assess_quality",
+    "campaign_quality_report",
     "estimate_campaign",
     "export_campaign",
+    "fit_normalisation",
     "list_conditions",
     "load_table",
+    "normalise_quality",
     "read_experiment",
     "run_campaign",
+    "summarise_quality",
 ]

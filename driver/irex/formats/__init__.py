@@ -2,8 +2,20 @@
 
 from irex.formats.chain_code import ChainCode
 from irex.formats.codes import Eye, ImageFormat, Kind, Orientation, Scan, Sensor
+from irex.formats.iso2005 import Record2005
+from irex.formats.iso2011 import Record2011
+from irex.formats.quality_block import QualityBlock
+from irex.formats.quality_files import check_quality_file, convert_quality_record
+from irex.formats.quality_record import read_quality_record, write_quality_record
+from irex.formats.quality_report import (
+    QualityReport,
+    QualitySet,
+    read_quality_report,
+    write_quality_report,
+)
 from irex.formats.record import Ellipse, IrisImage, MaskValues, PolarGeometry, Record
 from irex.formats.record_bytes import RecordError, decode_record, encode_record
+from irex.formats.record_file import read_record
 from irex.formats.scores import Comparisons, ScoreSet, read_scores
 
 __all__ = [
@@ -17,12 +29,24 @@ __all__ = [
     "MaskValues",
     "Orientation",
     "PolarGeometry",
+    "QualityBlock",
+    "QualityReport",
+    "QualitySet",
     "Record",
+    "Record2005",
+    "Record2011",
     "RecordError",
     "Scan",
     "ScoreSet",
     "Sensor",
+    "check_quality_file",
+    "convert_quality_record",
     "decode_record",
     "encode_record",
+    "read_quality_record",
+    "read_quality_report",
+    "read_record",
     "read_scores",
+    "write_quality_record",
+    "write_quality_report",
 ]
