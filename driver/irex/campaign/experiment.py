@@ -1,8 +1,9 @@
 """Reading an experiment file, with errors that name the line and the key."""
 
 import hashlib
+import os
 import re
-import tomllib
+import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,13 +12,13 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from irex.campaign.settings import FORMAT_VERSION, Settings
-from irex.errors import InputError, raise_problems, suggestion
-from irex.formats.text import read_text
+from irex.campaign.typed_toml import parse_toml
+from irex.errors import MOST_PROBLEMS_SHOWN, InputError, raise_problems, suggestion
+from irex.formats.text import column_name, read_text
 from irex.imaging import Compression
 from irex.sdk import Limits
 
 _MAX_BYTES = 2**20
-_PATH_IN_QUOTES = re.compile(r'"([^"\n\']*\\[^"\n\']*[^"\n\'\\])"')
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +35,9 @@ class Experiment:
 
     @property
     def corpus(self) -> Path:
-        return self.path.parent / Path(self.settings.corpus.replace("\\", "/")).expanduser()
+        return self.path.parent / os.path.expanduser(
+            self.settings.corpus.strip().replace("\\", "/")
+        )
 
     @property
     def compressions(self) -> list[Compression]:
@@ -50,7 +53,7 @@ def read_experiment(path: Path | str) -> Experiment:
     """Read and check an experiment file. The corpus and the SDKs are not opened."""
     path = Path(path)
     text = read_text(path, _MAX_BYTES)
-    document = _parse(path, text)
+    document = _plain_keys(path, parse_toml(path, text))
     if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"{path}: format_version is {version!r}; this irex reads {FORMAT_VERSION}")
     try:
@@ -58,8 +61,18 @@ def read_experiment(path: Path | str) -> Experiment:
     except ValidationError as invalid:
         # A list whose only item is wrong is also reported as too short, which would mislead.
         errors = [e for e in invalid.errors() if e["type"] != "too_short" or not e["input"]]
-        raise_problems([_explain(path, text, dict(error)) for error in errors or invalid.errors()])
+        errors = errors or invalid.errors()
+        shown = [_explain(path, text, dict(error)) for error in errors[:MOST_PROBLEMS_SHOWN]]
+        raise_problems(shown + [""] * (len(errors) - len(shown)))  # The rest are only counted.
         raise
+    paths: dict[tuple[str, ...], str] = {("corpus",): settings.corpus}
+    paths |= {("sdks", name): spec for name, spec in settings.sdks.items()}
+    for location, spec in paths.items():
+        if control := re.search(r"[\x00-\x1f]", spec):
+            raise InputError(
+                f"{_place(path, text, location)}: the path holds {control[0]!r}; "
+                "write it with forward slashes"
+            )
     for name, spec in settings.sdks.items():
         if name in Settings.model_fields and not re.search(r"[/\\:]|\.(so|a)$", spec):
             raise InputError(f"{_place(path, text, ['sdks', name])}: {_MOVE_UP}")
@@ -69,18 +82,20 @@ def read_experiment(path: Path | str) -> Experiment:
 _MOVE_UP = "this key belongs at the top of the file, above the first [table]"
 
 
-def _parse(path: Path, text: str) -> dict[str, Any]:
-    """A Windows path in double quotes is taken as typed, not as TOML's escapes."""
-
-    def literal(found: re.Match[str]) -> str:
-        escaped = re.search(r"\\(\\|u[0-9a-fA-F]{4})", found[1])
-        return found[0] if escaped else f"'{found[1]}'"
-
-    try:
-        return tomllib.loads(_PATH_IN_QUOTES.sub(literal, text))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "; replace the curly quotes with straight ones" if re.search("[“”]", text) else ""
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+def _plain_keys(path: Path, value: Any, depth: int = 2) -> Any:
+    """Keys without regard to case or hyphens. The names of SDKs stay as they are."""
+    if isinstance(value, list) and depth:
+        return [
+            _plain_keys(path, item, depth) if isinstance(item, dict) else item for item in value
+        ]
+    if not (isinstance(value, dict) and depth):
+        return value
+    table = {}
+    for key, item in value.items():
+        if (name := column_name(key)) in table:
+            raise InputError(f"{path}: {name} is given twice, once as {key}")
+        table[name] = item if name == "sdks" else _plain_keys(path, item, depth - 1)
+    return table
 
 
 def _explain(path: Path, text: str, error: dict[str, Any]) -> str:
@@ -97,7 +112,7 @@ def _explain(path: Path, text: str, error: dict[str, Any]) -> str:
     elif error["type"] == "value_error":
         cause = str(error["ctx"]["error"])
     else:
-        cause = f"{value!r} is wrong: {error['msg'][0].lower()}{error['msg'][1:]}"
+        cause = f"{reprlib.repr(value)} is wrong: {error['msg'][0].lower()}{error['msg'][1:]}"
     return f"{_place(path, text, location)}: {cause}"
 
 
@@ -118,15 +133,18 @@ def _section_at(location: Sequence[str | int]) -> type[BaseModel]:
 def _place(path: Path, text: str, location: Sequence[str | int]) -> str:
     """tomllib keeps no positions, so follow the keys through the text."""
     position, found = 0, None
+    if not location:
+        return str(path)
     for part, following in zip(location, [*location[1:], None], strict=True):
         if isinstance(part, str):
-            pattern = rf"""^[ \t]*\[*[\w.]*?["']?\b{re.escape(part)}["']?[ \t]*[=\]]"""
-            matches = list(re.compile(pattern, re.M).finditer(text, position))
+            key = re.escape(part).replace("_", "[-_ ]")
+            pattern = rf"""^[ \t]*\[*[\w.]*?["']?\b{key}["']?[ \t]*[=\]]"""
+            matches = list(re.compile(pattern, re.M | re.I).finditer(text, position))
             if not matches:
                 break
-            repeated = isinstance(following, int) and "[[" in matches[0][0]
-            found = matches[min(following, len(matches) - 1) if repeated else 0]  # type: ignore[type-var, index]
+            skipped = following if isinstance(following, int) and "[[" in matches[0][0] else 0
+            found = matches[min(skipped, len(matches) - 1)]
             position = found.end()
     keys = ".".join(part for part in location if isinstance(part, str))
     line = f", line {text.count(chr(10), 0, found.start()) + 1}" if found else ""
-    return f"{path}{line}: {keys}" if keys else f"{path}{line}"
+    return f"{path}{line}: {keys}"

@@ -1,11 +1,19 @@
+from collections import defaultdict
 from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from irex.cli.record import Json, Size, parse_size, verdict
 from irex.cli.run import Jobs
-from irex.cli.terminal import progress_display
+from irex.cli.terminal import print_json, printable, progress_display, tell
+
+if TYPE_CHECKING:
+    from irex.corpus import CorpusCheck
+
+_ROWS_NAMED = 5
+_STRAYS_NAMED = 10
 
 app = typer.Typer(no_args_is_help=True, help="Make and check corpora and their manifests.")
 
@@ -40,3 +48,113 @@ def synth(
             on_image=lambda: progress("Drawing eyes", next(done), 2 * subjects * captures),
         )
     print(f"Manifest: {manifest}")
+
+
+@app.command()
+def scan(
+    folder: Annotated[Path, typer.Argument(help="The images, in any folders below it.")],
+    pattern: Annotated[
+        str | None,
+        typer.Option(help="Such as '{subject}/{eye}/*.bmp'. [default: recognise the layout]"),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="[default: FOLDER/manifest.csv]")
+    ] = None,
+    sigset: Annotated[
+        list[Path] | None, typer.Option(help="An ICE sigset that names the images; may repeat.")
+    ] = None,
+    sensor: Annotated[str | None, typer.Option(help="Of all images, such as LG2200.")] = None,
+    size: Size = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing manifest.")] = False,
+) -> None:
+    """Write a manifest from a folder: by a pattern, or as CASIA, IIT Delhi, MMU, ICE or NIST."""
+    from irex.corpus import scan_corpus
+
+    found = scan_corpus(
+        folder,
+        output,
+        pattern=pattern,
+        sigsets=sigset or (),
+        sensor=sensor,
+        size=parse_size(size),
+        overwrite=force,
+    )
+    by_cause = defaultdict(list)
+    for path, why in found.strays.items():
+        by_cause[why].append(path)
+    for why, paths in by_cause.items():
+        for path in paths[:_STRAYS_NAMED]:
+            tell(f"left out: {path}: {why}")
+        if len(paths) > _STRAYS_NAMED:
+            tell(f"left out: {len(paths) - _STRAYS_NAMED:,} more files: {why}")
+    entries = found.manifest.entries
+    eyes = {(entry.subject, entry.eye) for entry in entries}
+    counts = _counts(len(entries), len(eyes), len({subject for subject, _ in eyes}))
+    print(printable(f"{counts}, by {found.layout}; {len(found.strays):,} left out"))
+    print(printable(f"Manifest: {found.manifest.path}"))
+
+
+def _counts(images: int, eyes: int, subjects: int) -> str:
+    counts = {"image": images, "eye": eyes, "subject": subjects}
+    return " of ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in counts.items())
+
+
+@app.command()
+def check(
+    manifest: Annotated[Path, typer.Argument(help="A manifest, or the folder of manifest.csv.")],
+    as_json: Json = False,
+) -> None:
+    """Decode every image and report all problems at once. Exit status 1 means faults."""
+    from irex.corpus import check_corpus
+
+    with progress_display() as progress:
+        found = check_corpus(
+            manifest / "manifest.csv" if manifest.is_dir() else manifest,
+            lambda done, total: progress("Reading images", done, total),
+        )
+    if as_json:
+        print_json(_as_json(found))
+    else:
+        _print_check(found)
+    raise typer.Exit(0 if found.passed else 1)
+
+
+def _print_check(found: "CorpusCheck") -> None:
+    for _, fault, message, entries in found.findings:
+        named = entries if fault else entries[:_ROWS_NAMED]
+        places = ", ".join(f"line {entry.line} ({entry.path})" for entry in named)
+        if len(entries) > len(named):
+            places += f" and {len(entries) - len(named):,} more"
+        parts = "fault" if fault else "warning", places, message
+        print(printable(": ".join(filter(None, parts))))
+    print(_counts(len(found.manifest.included), found.eyes, found.subjects))
+    print(
+        f"{found.genuine_comparisons:,} genuine and "
+        f"{found.impostor_comparisons:,} impostor comparisons"
+    )
+    lowest = f"{found.lowest_fmr:.3g}" if found.lowest_fmr else "none"
+    print(f"Lowest FMR that the corpus supports: {lowest}")
+    faults = sum(finding.fault for finding in found.findings)
+    print(printable(f"{found.manifest.path}: {verdict(faults, len(found.findings) - faults)}"))
+
+
+def _as_json(found: "CorpusCheck") -> dict[str, Any]:
+    return {
+        "manifest": str(found.manifest.path),
+        "passed": found.passed,
+        "images": len(found.manifest.included),
+        "eyes": found.eyes,
+        "subjects": found.subjects,
+        "genuine_comparisons": found.genuine_comparisons,
+        "impostor_comparisons": found.impostor_comparisons,
+        "lowest_fmr": found.lowest_fmr,
+        "findings": [
+            {
+                "severity": "fault" if fault else "warning",
+                "topic": topic,
+                "message": message,
+                "images": [{"line": entry.line, "path": entry.path} for entry in entries],
+            }
+            for topic, fault, message, entries in found.findings
+        ],
+    }

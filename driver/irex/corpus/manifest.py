@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,9 @@ from typing import Literal, TypeVar
 from irex.errors import InputError, raise_problems, suggestion, warn
 from irex.formats import Eye, Scan, Sensor
 from irex.formats.delimited import Row, read_table
+from irex.formats.record_bytes import MAGIC
 from irex.formats.text import column_name
+from irex.formats.tidy import restore
 
 Role = Literal["enrollment", "verification", "both"]
 T = TypeVar("T")
@@ -86,29 +89,54 @@ class Manifest:
 
 
 def read_manifest(path: Path | str) -> Manifest:
-    """Read a manifest and report all its faulty rows at once. The images are not opened."""
-    path = Path(path)
+    """Read a manifest and report all its faulty rows at once. The images are not decoded."""
+    manifest, problems = read_sound_rows(Path(path))
+    raise_problems(problems)
+    return manifest
+
+
+def read_sound_rows(path: Path) -> tuple[Manifest, list[str]]:
+    """A manifest of the rows that can be read, and what is wrong with the others."""
     columns, rows = read_table(path, REQUIRED)
+    if not rows:
+        raise InputError(f"{path}: there are no rows under the header")
     for column in columns:
         if column not in KNOWN and (hint := _misspelling(column, columns)):
             warn(f'{path}: the column "{column}" is kept, but has no effect{hint}')
-    entries: dict[Path, Entry] = {}
-    problems = []
+    folder = path.parent.resolve()
+    entries, problems = [], []
+    listed: dict[Path, list[Entry]] = defaultdict(list)
     for row in rows:
         try:
-            entry = _entry(row, path.parent)
-            if (first := entries.setdefault(entry.file, entry)) is not entry:
-                raise InputError(f"{entry.path} is on line {first.line} already")
+            # A manifest that irex wrote guards its cells against spreadsheets.
+            entry = _entry(Row(row.line, {n: restore(c) for n, c in row.cells.items()}), folder)
+            for earlier in listed[entry.file]:
+                if not _are_two_eyes_of_a_record(earlier, entry):
+                    raise InputError(f"{entry.path} is on line {earlier.line} already")
         except InputError as error:
             problems.append(f"{path}, line {row.line}: {error}")
-    raise_problems(problems)
-    if not entries:
-        raise InputError(f"{path}: there are no rows under the header")
-    return Manifest(path, tuple(columns), tuple(entries.values()))
+        else:
+            listed[entry.file].append(entry)
+            entries.append(entry)
+    return Manifest(path, tuple(columns), tuple(entries)), problems
+
+
+def _are_two_eyes_of_a_record(first: Entry, second: Entry) -> bool:
+    return {first.eye, second.eye} == {Eye.LEFT, Eye.RIGHT} and is_record(first.file)
+
+
+def is_record(file: Path) -> bool:
+    try:
+        if not file.is_file():
+            return False
+        with file.open("rb") as opened:
+            return opened.read(len(MAGIC)) == MAGIC
+    except OSError:
+        return False
 
 
 def _misspelling(column: str, columns: list[str]) -> str:
-    absent = [name for name in KNOWN if name not in columns and abs(len(name) - len(column)) < 2]
+    absent = [name for name in KNOWN if name not in columns and abs(len(name) - len(column)) < 3]
     return suggestion(column, [name for name in absent if name[0] == column[0]])
 
 
@@ -149,6 +177,11 @@ def _size(row: Row) -> tuple[int, int] | None:
     return int(found[0][1]), int(found[1][1])
 
 
+def check_cells(cells: Mapping[str, str]) -> None:
+    """Raise what reading a row of these cells would raise."""
+    _entry(Row(0, {column: cell.strip() for column, cell in cells.items()}), Path())
+
+
 def _entry(row: Row, folder: Path) -> Entry:
     if (version := row.cells.get("format_version", "")) not in ("", str(FORMAT_VERSION)):
         raise InputError(f"format_version is {version}; this irex reads {FORMAT_VERSION}")
@@ -159,8 +192,8 @@ def _entry(row: Row, folder: Path) -> Entry:
     return Entry(
         line=row.line,
         path=path,
-        file=Path(os.path.normpath(folder.resolve() / path.replace("\\", "/"))),
-        subject=unicodedata.normalize("NFC", row.cells["subject"]),
+        file=Path(os.path.normpath(folder / path.replace("\\", "/"))),
+        subject=unicodedata.normalize("NFC", " ".join(row.cells["subject"].split())),
         eye=_choice(row, "eye", EYES, "left, right or unknown"),
         sensor=parse_sensor(row.cells.get("sensor", "")),
         scan=_choice(row, "scan", _SCANS, "progressive or interlaced"),

@@ -7,11 +7,15 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from irex.errors import InputError, raise_problems
+from irex.errors import InputError, raise_problems, warn
 from irex.formats.text import column_name, read_text
 
 DELIMITERS = ",;\t|"
+MAX_COLUMNS = 1000
+MAX_LINE = 100_000
 _HEADER_WITHIN = 20
+# Zero-width characters come with pasted text, and would make two names of one.
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,15 +31,22 @@ def read_table(
 
     The header is the first row that names the required columns; this also tells the delimiter.
     """
-    text = read_text(path)
+    text = read_text(path).translate(_INVISIBLE)
+    for line, content in enumerate(io.StringIO(text), 1):
+        if len(content) > MAX_LINE:
+            raise InputError(f"{path}, line {line}: past the limit of {MAX_LINE:,} characters")
     delimiter, header_line, names = _find_header(path, text, required, canonical)
     named = [name for name in names if name]
+    if len(named) > MAX_COLUMNS:
+        raise InputError(f"{path}, line {header_line}: past the limit of {MAX_COLUMNS:,} columns")
+    places = {name: place for place, name in enumerate(names) if name}
+    width = max(places.values(), default=-1) + 1
     problems = [
         f'{path}, line {header_line}: there are two columns named "{name}"'
         for name in dict.fromkeys(named)
         if named.count(name) > 1
     ]
-    rows = []
+    rows, unheaded = [], []
     try:
         for line, cells in _rows(text, delimiter, strict=True):
             if line <= header_line:
@@ -45,11 +56,15 @@ def read_table(
                     f"{path}, line {line}: {len(cells)} cells under {len(names)} headings; "
                     f"put a cell that holds {delimiter!r} in quotes"
                 )
-            padded = cells + [""] * (len(names) - len(cells))
-            rows.append(Row(line, {n: cell for n, cell in zip(names, padded, strict=False) if n}))
+            elif any(cells[width:]):
+                unheaded.append(line)
+            found = {name: cells[at] if at < len(cells) else "" for name, at in places.items()}
+            rows.append(Row(line, found))
     except csv.Error as error:
         problems.append(f"{path}, {error}")
     raise_problems(problems)
+    if unheaded:
+        warn(f"{path}, line {unheaded[0]}: cells after the last heading are ignored")
     return named, rows
 
 
@@ -59,14 +74,19 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[s
     try:
         for cells in reader:
             # A stray quote would silently swallow the rows after it.
-            if strict and any(cell.count("\n") and cell.count(delimiter) > 1 for cell in cells):
-                raise csv.Error("a quote is opened and not closed")
+            if strict and any(_swallows_rows(cell, delimiter) for cell in cells):
+                raise csv.Error("a quoted cell runs on into what looks like the next row")
             if any(trimmed := [cell.strip() for cell in cells]):
                 yield line, trimmed
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
             raise csv.Error(f"line {line}: {error}") from None
+
+
+def _swallows_rows(cell: str, delimiter: str) -> bool:
+    delimiters = cell.partition("\n")[2].count(delimiter)
+    return delimiters > (0 if cell.endswith("\n") else 1)
 
 
 def _find_header(

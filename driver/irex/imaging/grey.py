@@ -54,7 +54,7 @@ def from_maximum(values: NDArray[Any], maximum: int) -> Pixels:
     if (highest := int(values.max())) > maximum:
         raise InputError(f"a pixel is {highest:,}, above the stated maximum value of {maximum:,}")
     levels = (np.arange(maximum + 1) * 510 + maximum) // (2 * maximum)
-    return levels.astype(np.uint8)[values]
+    return np.asarray(levels.astype(np.uint8)[values])
 
 
 def from_image(image: Image.Image) -> Raster:

@@ -16,7 +16,7 @@ _CODESTREAM = b"\xff\x4f\xff\x51"
 _BOX = struct.Struct(">I4s")
 _PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")
 # Coders differ a little in how they end a code block.
-_SHARE_OF_LOSSLESS = 0.99
+_SHARE_OF_LOSSLESS, _SLACK_BYTES = 0.99, 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,4 +116,4 @@ def is_lossy(parameters: Jpeg2000Parameters, decoded: Image.Image) -> bool:
     except (OSError, ValueError):  # Parameters that this coder lacks leave nothing to compare.
         return False
     whole = read_parameters(buffer.getvalue()).coded_bytes
-    return parameters.coded_bytes < _SHARE_OF_LOSSLESS * whole
+    return parameters.coded_bytes < _SHARE_OF_LOSSLESS * whole - _SLACK_BYTES

@@ -69,6 +69,6 @@ def corpus_raster(record: AnyRecord, eye: int | None) -> Raster:
         raster = raster.noting(f"the record's image is {_PREPARED[image.kind]} already")
     sides = image.vertical, image.horizontal
     if axes := [axis for axis, side in enumerate(sides) if side == Orientation.FLIPPED]:
-        upright = np.ascontiguousarray(np.flip(raster.pixels, axes))
+        upright = np.ascontiguousarray(np.flip(raster.pixels, tuple(axes)))
         raster = raster._replace(pixels=upright).noting("a flipped image was flipped back")
     return raster

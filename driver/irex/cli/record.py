@@ -1,0 +1,161 @@
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from irex.cli.terminal import print_json, print_table, printable
+
+app = typer.Typer(
+    no_args_is_help=True,
+    help="Look into iris records: IREX '015', and ISO/IEC 19794-6 of 2005 and 2011.",
+)
+
+
+class Side(StrEnum):
+    LEFT = "left"
+    RIGHT = "right"
+
+
+File = Annotated[Path, typer.Argument(help="An iris record.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Size = Annotated[
+    str | None, typer.Option(metavar="WxH", help="Of headerless rasters, such as 640x480.")
+]
+
+
+def parse_size(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"\s*([1-9]\d{0,4})\s*[xX×]\s*([1-9]\d{0,4})\s*", text)):
+        raise typer.BadParameter(
+            "expected a width and a height, as in 640x480", param_hint="--size"
+        )
+    return int(found[1]), int(found[2])
+
+
+def _eye_code(side: Side | None) -> int | None:
+    from irex.formats import Eye
+
+    return Eye[side.name] if side else None
+
+
+@app.command()
+def show(file: File, as_json: Json = False) -> None:
+    """Print a record's fields, and the real parameters of a JPEG 2000 image."""
+    from irex.formats import read_record
+    from irex.imaging import describe_record
+
+    fields = describe_record(read_record(file))
+    if as_json:
+        print_json(fields)
+        return
+    images = fields.pop("images")
+    rows = _rows(fields, "")
+    for place, image in enumerate(images, 1):
+        coding = image.pop("jpeg2000", None)
+        rows += [(" ", ""), (f"image {place}", ""), *_rows(image, "  ")]
+        if coding:
+            rows += [("  JPEG 2000 stream", ""), *_rows(coding, "    ")]
+    print_table((), rows if images else [*rows, ("images", "none: a failure record")])
+
+
+def _rows(fields: dict[str, Any], indent: str) -> list[tuple[str, str]]:
+    return [(indent + name.replace("_", " "), _text(value)) for name, value in fields.items()]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        known = [(name, item) for name, item in value.items() if item is not None]
+        return ", ".join(f"{name.replace('_', ' ')} {_text(item)}" for name, item in known)
+    if isinstance(value, list | tuple):
+        return ("; " if isinstance(value, list) else " × ").join(map(_text, value)) or "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else str(value).replace("\n", "\\n")
+
+
+@app.command()
+def check(file: File, as_json: Json = False) -> None:
+    """Check a record's fields and pixels. Exit status 1 means faults; warnings leave it 0."""
+    from irex.validation import check_record_file
+
+    findings = check_record_file(file)
+    faults = sum(finding.shall for finding in findings)
+    rows = [
+        {
+            "severity": "fault" if finding.shall else "warning",
+            "topic": finding.topic,
+            "clause": finding.clause,
+            "message": finding.seen,
+        }
+        for finding in findings
+    ]
+    if as_json:
+        print_json({"file": str(file), "passed": not faults, "findings": rows})
+    else:
+        for row, finding in zip(rows, findings, strict=True):
+            print(printable(f"{row['severity']}: {finding}"))
+        print(printable(f"{file}: {verdict(faults, len(findings) - faults)}"))
+    raise typer.Exit(1 if faults else 0)
+
+
+def verdict(faults: int, warnings: int) -> str:
+    counts = {"fault": faults, "warning": warnings}
+    return ", ".join(f"{n or 'no'} {word}{'s' * (n != 1)}" for word, n in counts.items())
+
+
+@app.command()
+def extract(
+    file: File,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            help="A .png, .pgm, .bmp, .tif or .raw file; or .jpg or .jp2 for the stream as stored.",
+        ),
+    ],
+    eye: Annotated[Side | None, typer.Option(case_sensitive=False, help="Of two eyes.")] = None,
+    image: Annotated[int | None, typer.Option(help="Of several images, counting from 1.")] = None,
+    boundaries: Annotated[
+        bool, typer.Option("--boundaries", help="Draw ellipses, chain codes and polar circles.")
+    ] = False,
+) -> None:
+    """Write a record's image to a file, with its boundaries drawn over it if asked."""
+    from irex.imaging import extract_image
+
+    legend = extract_image(file, output, eye=_eye_code(eye), number=image, boundaries=boundaries)
+    print(printable(f"Image: {output}"))
+    print_table((), [(f"  {name}", colour) for name, colour in legend.items()])
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(help="An image, or a record of any version.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The record to write.")],
+    budget: Annotated[
+        int | None, typer.Option("--bytes", min=1, help="A hard limit on the whole record.")
+    ] = None,
+    codec: Annotated[
+        str | None, typer.Option(help="png, jpeg2000 or raw. [default: png; jpeg2000 with --bytes]")
+    ] = None,
+    eye: Annotated[
+        Side | None,
+        typer.Option(case_sensitive=False, help="Labels an image, or picks one of two eyes."),
+    ] = None,
+    size: Size = None,
+) -> None:
+    """Write an ISO/IEC 19794-6:2011 record, within a byte budget if asked."""
+    from irex.imaging import convert_record
+
+    convert_record(
+        source,
+        output,
+        budget=budget,
+        codec=codec and codec.lower(),
+        eye=_eye_code(eye),
+        size=parse_size(size),
+    )
+    print(printable(f"Record: {output} ({output.stat().st_size:,} bytes)"))

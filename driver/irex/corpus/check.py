@@ -1,0 +1,149 @@
+"""Everything that is wrong with a corpus, found in one pass and before a campaign starts."""
+
+import hashlib
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from irex.corpus.manifest import Entry, Manifest, read_sound_rows
+from irex.errors import InputError
+from irex.files import read_bytes
+from irex.formats import Eye
+from irex.imaging.grey import INFERRED_DEPTH
+from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
+from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
+
+_LOSSY = "the source is lossy already, which biases a compression study"
+
+
+class CorpusFinding(NamedTuple):
+    """A fault, or else a warning, and the manifest's rows that it is about."""
+
+    topic: str
+    fault: bool
+    message: str
+    entries: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class CorpusCheck:
+    """The counts are of the rows that can be read and are not excluded."""
+
+    manifest: Manifest
+    findings: tuple[CorpusFinding, ...]
+    subjects: int
+    eyes: int
+    genuine_comparisons: int
+    impostor_comparisons: int
+
+    @property
+    def passed(self) -> bool:
+        return not any(finding.fault for finding in self.findings)
+
+    @property
+    def lowest_fmr(self) -> float | None:
+        """The lowest target FMR at which 3 false matches are expected; None if none is under 1."""
+        if self.impostor_comparisons <= FEWEST_EXPECTED_ERRORS:
+            return None
+        return FEWEST_EXPECTED_ERRORS / self.impostor_comparisons
+
+
+def check_corpus(
+    path: Path | str, progress: Callable[[int, int], None] | None = None
+) -> CorpusCheck:
+    """Read a manifest and decode every image. `progress` gets the count done and the total."""
+    manifest, problems = read_sound_rows(Path(path))
+    entries = manifest.included
+    eyes = _grouped(entries, lambda entry: (entry.subject, entry.eye))
+    subjects = _grouped(entries, lambda entry: entry.subject)
+    genuine = sum(map(count_pairs, eyes))
+    impostor = count_pairs(entries) - sum(map(count_pairs, subjects))
+    findings = [CorpusFinding("manifest", True, problem) for problem in problems]
+    findings += _image_findings(entries, progress)
+    findings += _label_findings(eyes, subjects)
+    for count, lack in (
+        (genuine, "genuine pair; some eye needs two images to compare"),
+        (impostor, "impostor pair; two subjects are needed"),
+    ):
+        if not count:
+            findings.append(CorpusFinding("pairs", True, f"there is no {lack}"))
+    findings.sort(key=lambda finding: not finding.fault)
+    return CorpusCheck(manifest, tuple(findings), len(subjects), len(eyes), genuine, impostor)
+
+
+def count_pairs(entries: Iterable[Entry]) -> int:
+    """The comparisons among these images that their roles allow."""
+    roles = Counter(entry.role for entry in entries)
+    enrolled, verified, both = roles["enrollment"], roles["verification"], roles["both"]
+    return enrolled * verified + both * (enrolled + verified) + both * (both - 1) // 2
+
+
+def _grouped(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list[list[Entry]]:
+    groups = defaultdict(list)
+    for entry in entries:
+        groups[key(entry)].append(entry)
+    return list(groups.values())
+
+
+def _image_findings(
+    entries: Sequence[Entry], progress: Callable[[int, int], None] | None
+) -> Iterator[CorpusFinding]:
+    copies, notes = defaultdict(list), defaultdict(list)
+    for done, entry in enumerate(entries, 1):
+        try:
+            content = read_bytes(entry.file, MAX_FILE_BYTES)
+            pixels, conversion, lossy = decode_raster(content, entry.file, entry.size, entry.eye)
+        except InputError as error:
+            cause = str(error).removeprefix(f"{entry.file}: ")
+            yield CorpusFinding("unreadable", True, cause, (entry,))
+        else:
+            copies[pixels.shape, hashlib.sha256(pixels.tobytes()).digest()].append(entry)
+            if conversion:
+                notes["converted", conversion].append(entry)
+            if lossy:
+                notes["lossy", _LOSSY].append(entry)
+            if pixels.min() == pixels.max():
+                notes["blank", "every pixel has the same value"].append(entry)
+        if progress:
+            progress(done, len(entries))
+    for group in copies.values():
+        if len(group) > 1:
+            message = "the images are identical, which distorts the error rates"
+            yield CorpusFinding("identical", True, message, tuple(group))
+    for (topic, note), group in notes.items():
+        yield CorpusFinding(topic, False, note, tuple(group))
+    deep = [note for _, note in notes if INFERRED_DEPTH in note or "16-bit grey" in note]
+    if len({note.partition("-")[0] for note in deep}) > 1:
+        message = (
+            "16-bit images seem to differ in depth, so their brightness is scaled differently; "
+            "if one camera took them all, convert them to 8 bits yourself"
+        )
+        yield CorpusFinding("mixed-depths", False, message)
+
+
+def _label_findings(
+    eyes: list[list[Entry]], subjects: list[list[Entry]]
+) -> Iterator[CorpusFinding]:
+    if single := tuple(group[0] for group in eyes if len(group) == 1):
+        message = "the eye has only this image, so it is in no genuine pair"
+        yield CorpusFinding("single-image", False, message, single)
+    unpaired = [group for group in eyes if len(group) > 1 and not count_pairs(group)]
+    if unpaired:
+        message = "the eye's images all have one role, so they are in no genuine pair"
+        yield CorpusFinding("one-role", False, message, tuple(e for g in unpaired for e in g))
+    if unknown := tuple(entry for group in eyes for entry in group if entry.eye == Eye.UNKNOWN):
+        message = "the eye is unknown; a subject's unknown eyes count as one eye"
+        yield CorpusFinding("unknown-eye", False, message, unknown)
+    for alike in _grouped((group[0] for group in subjects), _loose_name):
+        if len(alike) > 1:
+            names = " and ".join(f'"{entry.subject}"' for entry in alike)
+            message = f"the subjects {names} look alike, but count as different people"
+            yield CorpusFinding("similar-subjects", False, message, tuple(alike))
+
+
+def _loose_name(entry: Entry) -> str:
+    """A subject as a spreadsheet or a typist might have changed it."""
+    return re.sub(r"^0+(?=\d)|[.,]0$|\s", "", entry.subject.casefold())
