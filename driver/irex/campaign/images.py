@@ -45,7 +45,7 @@ class Image:
         content = read_bytes(self.file, MAX_FILE_BYTES)
         if hashlib.sha256(content).hexdigest() != self.content:
             raise IrexError(f"{self.file} changed during the run; run it again")
-        return decode_raster(content, self.file, self.size)
+        return decode_raster(content, self.file, self.size, self.eye)
 
     def capture(self) -> Capture:
         return Capture(self.raster().pixels, self.eye, self.sensor, self.scan)

@@ -91,8 +91,8 @@ class Call:
     inputs: tuple[bytes, ...] = field(repr=False)
     arguments: dict[str, Any]
     fill: int = 0  # What the output buffer holds before the call.
-    tight: bool = False  # Whether every buffer ends at a guard page.
-    inspect: bool = False  # Whether to look at what the call did to the buffers.
+    guard: Literal["", "start", "end"] = ""  # Which side of every buffer touches a guard page.
+    inspect: bool = False  # Whether to look at the buffers, and return all of a record's bytes.
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,12 +122,17 @@ def record_allocation(width: int, height: int, polar_samples: tuple[int, int] = 
     return max(side * side, width * height, math.prod(polar_samples)) + 65_536
 
 
+def record_arguments(kind: int) -> dict[str, Any]:
+    """Those that do not depend on the image."""
+    shapes = (native().HOST_CROP, native().HOST_MASK, native().HOST_POLAR)
+    shape = dict(zip(PRODUCE, shapes, strict=True))[kind]
+    return {"shape": shape, "corner_x": UNSET_CORNER, "corner_y": UNSET_CORNER}
+
+
 def record_call(kind: int, capture: Capture, polar_samples: tuple[int, int] = (0, 0)) -> Call:
     """`polar_samples` are radial and circumferential; with 0 and 0 the SDK chooses."""
     height, width = capture.pixels.shape
-    shapes = (native().HOST_CROP, native().HOST_MASK, native().HOST_POLAR)
-    arguments = {
-        "shape": dict(zip(PRODUCE, shapes, strict=True))[kind],
+    arguments = record_arguments(kind) | {
         "width": width,
         "height": height,
         "eye": int(capture.eye),
@@ -136,8 +141,6 @@ def record_call(kind: int, capture: Capture, polar_samples: tuple[int, int] = (0
         "radial": polar_samples[0],
         "circumferential": polar_samples[1],
         "allocated": record_allocation(width, height, polar_samples),
-        "corner_x": UNSET_CORNER,
-        "corner_y": UNSET_CORNER,
     }
     return Call(PRODUCE[kind], (capture.pixels.tobytes(),), arguments)
 

@@ -24,20 +24,21 @@ FRAME = struct.Struct("=16sQ")
 # code, corner x and y, pid, score, wall ns, CPU ns, input changed, bytes written
 REPLY = struct.Struct("=ihhIdqq?q")
 RECORD_HEADER_BYTES = 46
+# Unused memory around a buffer, in which a small overrun harms nothing.
+SLACK = 1 << 20
 
 
 class Buffer:
-    """Memory between two guard pages. When `tight`, its last byte touches the second."""
+    """Memory between two guard pages. It touches one only if `guard` is "start" or "end"."""
 
-    def __init__(self, server: Server, size: int, tight: bool) -> None:
+    def __init__(self, server: Server, size: int, guard: str) -> None:
         self.ffi, self.native = server.ffi, server.native
-        self.size, self.tight = size, tight
-        spare = 0 if tight else mmap.PAGESIZE
-        self.mapped = (-(-max(size, 1) // mmap.PAGESIZE)) * mmap.PAGESIZE + spare
+        self.size, self.guard = size, guard
+        self.mapped = -(-size // mmap.PAGESIZE) * mmap.PAGESIZE + 2 * SLACK
         self.pages = self.native.host_guarded_map(self.mapped)
         if not self.pages:
             raise MemoryError
-        self.start = self.pages + (self.mapped - size if tight else 0)
+        self.start = self.pages + {"start": 0, "end": self.mapped - size}.get(guard, SLACK)
 
     def fill(self, content: bytes) -> Any:
         self.ffi.memmove(self.start, content, self.size)
@@ -95,22 +96,22 @@ class Server:
         except self.ffi.error:
             return False
 
-    def buffer(self, use: str, size: int, tight: bool) -> Buffer:
+    def buffer(self, use: str, size: int, guard: str) -> Buffer:
         held = self.buffers.get(use)
-        if held is None or (held.size, held.tight) != (size, tight):
-            held = self.buffers[use] = Buffer(self, size, tight)
+        if held is None or (held.size, held.guard) != (size, guard):
+            held = self.buffers[use] = Buffer(self, size, guard)
         return held
 
     def invoke(self, request: dict[str, Any]) -> None:
         call = self.ffi.new("host_call *", request["arguments"])
         call.function = getattr(self.library, request["function"])
         inputs = {
-            use: (self.buffer(use, len(content), request["tight"]), content)
+            use: (self.buffer(use, len(content), request["guard"]), content)
             for use, content in zip(("input", "second_input"), request["inputs"], strict=False)
         }
         for use, (buffer, content) in inputs.items():
             setattr(call, use, buffer.fill(content))
-        output = self.buffer("output", call.allocated, request["tight"])
+        output = self.buffer("output", call.allocated, request["guard"])
         fill = bytes([request["fill"]])
         call.output = output.fill(fill * output.size)
 
@@ -124,15 +125,15 @@ class Server:
             call.code, call.corner_x, call.corner_y, call.pid, call.score,
             call.wall_ns, call.cpu_ns, changed, written,
         )  # fmt: skip
-        self.send(head + output.read(self.stated_size(call, output)))
+        self.send(head + output.read(self.output_size(call, output, written)))
 
-    def stated_size(self, call: Any, output: Buffer) -> int:
+    def output_size(self, call: Any, output: Buffer, written: int) -> int:
         if call.shape == self.native.HOST_TEMPLATE:
             return int(call.template_size)
         if call.shape in (self.native.HOST_MATCH, self.native.HOST_PID):
             return output.size
         length = int.from_bytes(output.read(13)[9:])
-        return length if RECORD_HEADER_BYTES <= length <= output.size else RECORD_HEADER_BYTES
+        return max(length if length <= output.size else 0, RECORD_HEADER_BYTES, written)
 
     def match_block(self, size: int) -> None:
         if len(self.arena) != size:

@@ -95,13 +95,15 @@ def load_sdk(
 
 def _probe(name: str, path: Path, limits: Limits) -> Sdk:
     shared = locate.loadable(path)
+    conduct = Conduct()
     with contextlib.closing(Arena()) as arena:
         try:
-            host = Host(shared, _search_path(path), limits, arena.descriptor, Conduct())
+            host = Host(shared, _search_path(path), limits, arena.descriptor, conduct)
         except LoadFailed as error:
             raise InputError(_why_not_loaded(path, str(error))) from None
         except HostDied as death:
-            raise InputError(f"{path} failed while it was loading: {death.failure}") from None
+            blocked = "".join(f"; blocked before that, {each}" for each in conduct.attempts)
+            raise InputError(f"{path} failed while loading: {death.failure}{blocked}") from None
         host.close()
     if not host.exports - {calls.PID}:
         raise InputError(why_missing(path, calls.FUNCTIONS) or _exports_nothing(path))

@@ -3,34 +3,20 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from irex.campaign.store import Store
-from irex.formats import Kind, Record, encode_record
-from irex.imaging import Compression, compress, decompress, reverse_polar
+from irex.formats import Record, encode_record
+from irex.imaging import Compression, compress, decompress
+from irex.imaging.conversions import with_data
 from irex.imaging.fidelity import distortion, ssim
-from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Region
-
-
-def with_data(record: Record, data: bytes, **changes: Any) -> Record:
-    assert record.image
-    return replace(record, image=replace(record.image, data=data), **changes)
 
 
 def header_bytes(record: Record) -> int:
     """All of a record but its image: the fixed fields and the chain codes."""
     return len(encode_record(with_data(record, b"")))
-
-
-def for_matcher(record: Record, interpolation: Interpolation) -> bytes:
-    """Table 11: the driver turns kind 16 into kind 48."""
-    if record.kind == Kind.POLAR and record.image:
-        size = record.width, record.height
-        pixels = reverse_polar(record.pixels(), record.image.polar, size, interpolation)
-        record = with_data(record, pixels.tobytes(), kind=Kind.RECONSTRUCTED, transformation=0)
-    return encode_record(record)
 
 
 @dataclass(frozen=True, slots=True)

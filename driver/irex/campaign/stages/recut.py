@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from irex.campaign.conditions import Survey
-from irex.campaign.stages.coding import with_data
 from irex.campaign.store import Store
 from irex.formats import ChainCode, Ellipse, IrisImage, Record, encode_record
 from irex.formats.record_rules import semi_axes
 from irex.imaging import forward_polar
+from irex.imaging.conversions import with_data
 from irex.imaging.geometry import window
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Pixels

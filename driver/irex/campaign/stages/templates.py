@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from irex.campaign.images import Chunk
-from irex.campaign.stages.coding import Coding, for_matcher
+from irex.campaign.stages.coding import Coding
 from irex.campaign.stages.production import Production
 from irex.campaign.stages.recut import Recut
 from irex.campaign.stages.regions import load_regions, region_in
 from irex.campaign.workshop import Workshop, call_facts, timing_of
 from irex.formats import Record
+from irex.imaging.conversions import for_matcher
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Region
 from irex.sdk import Sdk, calls

@@ -1,0 +1,51 @@
+from collections import Counter
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from irex.cli.terminal import print_json, printable
+
+SdkArgument = Annotated[
+    str, typer.Argument(help="A library, a folder that holds libIREX.so or .a, or stub:NAME.")
+]
+NoConfine = Annotated[
+    bool, typer.Option("--no-confine", help="Let the SDK reach your files and the network.")
+]
+
+
+def validate(
+    sdk: SdkArgument,
+    images: Annotated[
+        Path | None, typer.Option(help="A manifest of real images, whose first 24 are added.")
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", help="Where the inputs of faulty calls are saved.")
+    ] = Path("irex-validation"),
+    call_seconds: Annotated[float, typer.Option(min=0.01, help="When a call counts as hung.")] = 10,
+    no_confine: NoConfine = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
+) -> None:
+    """Check an SDK against sections 6 and 7 of the IREX 08 plan."""
+    from irex.sdk import Limits
+    from irex.validation import validate_sdk
+
+    limits = Limits(call_seconds=call_seconds, confine=not no_confine)
+    limits = replace(limits, match_seconds=min(limits.match_seconds, call_seconds))
+    checks = validate_sdk(sdk, images=images, save_to=output, limits=limits)
+    counts = Counter(check.status for check in checks)
+    if as_json:
+        print_json({"checks": list(map(asdict, checks))})
+    else:
+        for check in checks:
+            lines = check.message.splitlines()
+            lines += [f"mend: {mend}" for mend in check.mend.splitlines()]
+            lines += [f"repeat: {check.repeat}"] if check.repeat else []
+            head = f"{check.status:<5} {check.id:<17} "
+            if check.status in ("pass", "skip"):
+                lines[-1] += f" ({check.clause})"
+            print(printable(head + f"\n{'':{len(head)}}".join(lines)))
+        print("\n" + ", ".join(f"{counts[s]} {s}" for s in ("pass", "warn", "fail", "skip")))
+    if counts["fail"]:
+        raise typer.Exit(1)

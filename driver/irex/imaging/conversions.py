@@ -1,0 +1,21 @@
+"""Records with other image data."""
+
+from dataclasses import replace
+from typing import Any
+
+from irex.formats import Kind, Record, encode_record
+from irex.imaging.polar import Interpolation, reverse_polar
+
+
+def with_data(record: Record, data: bytes, **changes: Any) -> Record:
+    assert record.image
+    return replace(record, image=replace(record.image, data=data), **changes)
+
+
+def for_matcher(record: Record, interpolation: Interpolation) -> bytes:
+    """Table 11: the driver turns kind 16 into kind 48."""
+    if record.kind == Kind.POLAR and record.image:
+        size = record.width, record.height
+        pixels = reverse_polar(record.pixels(), record.image.polar, size, interpolation)
+        record = with_data(record, pixels.tobytes(), kind=Kind.RECONSTRUCTED, transformation=0)
+    return encode_record(record)

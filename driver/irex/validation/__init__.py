@@ -1,0 +1,17 @@
+"""Conformance checks of an SDK and of its records, and the kit for vendors."""
+
+from irex.validation.acceptance import compare_outputs, save_outputs
+from irex.validation.records import check_record
+from irex.validation.repeating import repeat_calls
+from irex.validation.starter import write_starter
+from irex.validation.validate import Check, validate_sdk
+
+__all__ = [
+    "Check",
+    "check_record",
+    "compare_outputs",
+    "repeat_calls",
+    "save_outputs",
+    "validate_sdk",
+    "write_starter",
+]

@@ -1,0 +1,1 @@
+"""Each check takes the evidence and gives a verdict."""

@@ -1,0 +1,132 @@
+"""Saved calls: a JSON file with the inputs beside it, and making those calls again."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from irex.errors import InputError
+from irex.files import read_bytes, write_bytes
+from irex.imaging.rasters import MAX_FILE_BYTES
+from irex.sdk import Limits, calls, load_sdk
+from irex.sdk.calls import Call
+from irex.sdk.session import Session
+from irex.validation.bench import Bench, Observation
+from irex.validation.evidence import stated
+
+FORMAT_VERSION = 1
+
+
+def _pgm_header(arguments: dict[str, int]) -> bytes:
+    return f"P5\n{arguments['width']} {arguments['height']}\n255\n".encode()
+
+
+def save_calls(path: Path, saved: Sequence[Call]) -> None:
+    described = []
+    for call in saved:
+        names = []
+        for content in call.inputs:
+            suffix = ".template" if call.function == calls.MATCH else ".iir"
+            if "width" in call.arguments:
+                content, suffix = _pgm_header(call.arguments) + content, ".pgm"
+            names.append(f"input-{hashlib.sha256(content).hexdigest()[:12]}{suffix}")
+            write_bytes(path.with_name(names[-1]), content)
+        arguments = {name: value for name, value in call.arguments.items() if name in _SAVED}
+        described.append(
+            {"function": call.function, "inputs": names, **arguments}
+            | {"fill": call.fill, "guard": call.guard}
+        )
+    document = {"format_version": FORMAT_VERSION, "calls": described}
+    write_bytes(path, json.dumps(document, indent=2).encode() + b"\n")
+
+
+# The arguments that are saved, and the first value that is too large for each.
+_SAVED = {"eye": 256, "scan": 256, "allocated": 2**30} | dict.fromkeys(
+    ("width", "height", "sensor", "radial", "circumferential"), 2**16
+)
+
+
+def _read_calls(path: Path) -> list[Call]:
+    try:
+        document = json.loads(read_bytes(path, 2**20))
+        if document["format_version"] != FORMAT_VERSION:
+            raise ValueError(f"format {document['format_version']}, not {FORMAT_VERSION}")
+        return [_read_call(path, described) for described in document["calls"]]
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, IndexError) as error:
+        raise InputError(f"{path}: not calls that `irex validate` saved ({error!r})") from None
+
+
+def _read_call(path: Path, described: dict[str, object]) -> Call:
+    function, names, fill, guard = (described[k] for k in ("function", "inputs", "fill", "guard"))
+    if not (isinstance(function, str) and isinstance(names, list) and fill in range(256)):
+        raise ValueError("a function, its inputs or the fill is wrong")
+    inputs = [read_bytes(path.with_name(name), MAX_FILE_BYTES) for name in names]
+    arguments = {name: int(str(described[name])) for name in _SAVED if name in described}
+    if wrong := [name for name, value in arguments.items() if not 0 <= value < _SAVED[name]]:
+        raise ValueError(f"{wrong[0]} is out of range")
+    kinds = {name: kind for kind, name in calls.PRODUCE.items()}
+    if function in kinds:
+        header = _pgm_header(arguments)
+        if len(inputs[0]) != len(header) + arguments["width"] * arguments["height"]:
+            raise ValueError(f"{names[0]} is not of the stated size")
+        inputs = [inputs[0].removeprefix(header)]
+        base = calls.record_arguments(kinds[function])
+    elif function == calls.MATCH:
+        base = calls.match_call(*(each[:0xFFFF] for each in inputs)).arguments
+    elif function == calls.PID:
+        base = calls.pid_call().arguments
+    else:
+        base = calls.template_call(function, inputs[0]).arguments
+    side = "start" if guard == "start" else "end" if guard == "end" else ""
+    return Call(function, tuple(inputs), base | arguments, int(str(fill)), side)  # type: ignore[arg-type]
+
+
+def repeat_calls(
+    sdk: str | Path, saved: Path | str, *, output: Path | None = None, limits: Limits | None = None
+) -> list[str]:
+    """Make the saved calls again, and say what each did. `output` gets the last one's bytes."""
+    batch, loaded = _read_calls(Path(saved)), load_sdk(sdk, limits=limits)
+    if absent := {call.function for call in batch} - loaded.exports:
+        raise InputError(f"{sdk} does not export {min(absent)}, which {saved} calls")
+    with Session(loaded, limits) as session:
+        bench = Bench(session)
+        lines = [f"while loading: blocked, {attempt}" for attempt in bench.loading.attempts]
+        for call in batch:
+            if at := bench.call("", call, essential=True):
+                held = 0 if at.reply.fault else session.live_host().memory_bytes("VmData")
+                lines += _describe(at, held)
+    if output and bench.log:
+        write_bytes(output, _output(bench.log[-1]))
+    return lines
+
+
+def _output(at: Observation) -> bytes:
+    is_record = at.call.function in calls.PRODUCE.values()
+    return stated(at.reply.output) if is_record else at.reply.output
+
+
+def _describe(at: Observation, held: int) -> Iterator[str]:
+    reply, conduct = at.reply, at.conduct
+    if reply.fault:
+        yield f"{at.place}: {reply.fault}"
+    else:
+        content = _output(at)
+        result = f"{len(content):,} bytes with SHA-256 {hashlib.sha256(content).hexdigest()[:12]}"
+        if at.call.function == calls.MATCH:
+            result = f"score {reply.score!r}"
+        elif at.call.function == calls.PID:
+            result = f"id {reply.pid:#x}, address {content.split(bytes(1))[0]!r}"
+        elif reply.corner_x != calls.UNSET_CORNER:
+            result += f", corner ({reply.corner_x}, {reply.corner_y})"
+        cost = f"{reply.wall_ns / 1e6:.3g} ms, {held // 1024:,} KB held"
+        yield f"{at.place}: returned {reply.code}, {result} ({cost})"
+    notes = {
+        "it changed its input": reply.input_changed,
+        "it read standard input": conduct.read_stdin,
+        f"standard output: {conduct.stdout!r}": conduct.stdout,
+        f"standard error: {conduct.stderr!r}": conduct.stderr,
+    }
+    yield from (f"  {note}" for note, happened in notes.items() if happened)
+    yield from (f"  blocked, {attempt}" for attempt in conduct.attempts)
