@@ -1,11 +1,33 @@
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from irex.cli.terminal import tell
 
-def report(folder: Annotated[Path, typer.Argument(help="A campaign's results folder.")]) -> None:
+
+class DetAxes(StrEnum):
+    NORMAL = "normal"
+    LOG = "log"
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(help="A campaign's results folder.")],
+    axes: Annotated[
+        DetAxes, typer.Option(help="The axes of DET plots: normal-deviate or logarithmic.")
+    ] = DetAxes.NORMAL,
+    anonymize: Annotated[
+        bool, typer.Option("--anonymize", "--anonymise", help="Put letters for the SDKs' names.")
+    ] = False,
+    show_paths: Annotated[
+        bool, typer.Option("--show-paths", help="Name images by path, not only by manifest line.")
+    ] = False,
+) -> None:
     """Redraw the figures and the report from a campaign's tables."""
     from irex.report import write_report
 
-    print(f"Report: {write_report(folder)}")
+    path = write_report(folder, axes=axes.value, anonymize=anonymize, show_paths=show_paths)
+    print(f"Report: {path}")
+    if anonymize:
+        tell("The CSV tables, campaign.json, gallery/ and store/ still name the SDKs")

@@ -74,7 +74,7 @@ def draw_det(
     sheet = Sheet(0.22 + len(rows) * (height + 0.12) + 0.28 + 0.2 * bool(footer), legend)
     for row, (label, panels) in enumerate(rows):
         last = row == len(rows) - 1
-        for left, content in zip(lefts, panels, strict=True):
+        for left, content in zip(lefts, panels, strict=False):
             panel = sheet.panel(left, 0.22 + row * (height + 0.12), width, height)
             first = left == lefts[0]
             panel.across(across, "FMR (%)" * last, numbered=last)

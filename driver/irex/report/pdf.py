@@ -1,0 +1,215 @@
+"""report.pdf: reportlab sets the text, and each figure's own PDF is placed in it as vectors."""
+
+import functools
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any, cast
+from xml.sax.saxutils import escape
+
+from pypdf import PageObject, PdfReader, PdfWriter
+from pypdf.generic import DictionaryObject, NameObject, StreamObject
+from reportlab import platypus, rl_config
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics, ttfonts
+
+from irex.report.charts.sheet import WIDTH
+from irex.report.charts.style import FONTS, shortened, spelled
+from irex.report.document import Block, Document, Figure, Pictures, Table
+
+_WIDTH = WIDTH * 72
+_MARGIN = (A4[0] - _WIDTH) / 2
+_TALLEST_FIGURE = 640
+_FONT, _BOLD = "irex", "irex-bold"
+_CELL_POINTS, _CELL_PADDING, _LONGEST_CELL = 6.6, 3, 400
+_ACCENT = "#14507a"
+
+
+def _style(size: float, **settings: Any) -> Any:
+    font = {"fontName": _FONT, "bulletFontName": _FONT, "fontSize": size, "leading": 1.38 * size}
+    return ParagraphStyle("", **(font | settings))
+
+
+_TITLE = _style(18, fontName=_BOLD, spaceAfter=3)
+_HEADING = _style(12, fontName=_BOLD, textColor=_ACCENT, spaceBefore=14, spaceAfter=5)
+_BODY = _style(8.8, spaceAfter=6)
+_BULLET = _style(8.8, spaceAfter=4, leftIndent=12)
+_CAPTION = _style(7.6, spaceBefore=4, spaceAfter=5, textColor="#333333")
+
+
+@functools.cache
+def _set_up() -> None:
+    rl_config.useA85 = 0  # It makes pictures larger, and is slow.
+    for name, file in ((_FONT, "DejaVuSans.ttf"), (_BOLD, "DejaVuSans-Bold.ttf")):
+        pdfmetrics.registerFont(ttfonts.TTFont(name, str(FONTS / file)))
+    pdfmetrics.registerFontFamily(_FONT, normal=_FONT, bold=_BOLD)
+
+
+def _text(text: str, style: Any, label: str = "", **options: Any) -> Any:
+    lead = f"<b>{label}.</b> " if label else ""
+    return platypus.Paragraph(lead + escape(spelled(text)), style, **options)
+
+
+class _Slot(platypus.Flowable):  # type: ignore[misc]
+    """Draws a form by name. The form is added to the page afterwards."""
+
+    def __init__(self, name: str, page: PageObject, placed: list[tuple[int, str]]) -> None:
+        super().__init__()
+        self.name, self.placed, self.hAlign = name, placed, "CENTER"
+        self.zoom = min(1, _TALLEST_FIGURE / page.mediabox.height)
+        self.width, self.height = _WIDTH * self.zoom, page.mediabox.height * self.zoom
+
+    def draw(self) -> None:
+        self.canv.scale(self.zoom, self.zoom)
+        self.canv.addLiteral(f"/{self.name} Do")
+        self.placed.append((self.canv.getPageNumber() - 1, self.name))
+
+
+class _Pages(platypus.BaseDocTemplate):  # type: ignore[misc]
+    def __init__(self, file: io.BytesIO, title: str) -> None:
+        super().__init__(file, pagesize=A4, title=title, author="", creator="irex", invariant=True)
+        frame = platypus.Frame(_MARGIN, 50, _WIDTH, A4[1] - 96, 0, 0, 0, 0)
+        self.addPageTemplates(platypus.PageTemplate(frames=[frame], onPage=self._footer))
+
+    def _footer(self, canvas: Any, _: Any) -> None:
+        canvas.setFont(_FONT, 7)
+        canvas.drawString(_MARGIN, 30, shortened(self.title, WIDTH - 1))
+        canvas.drawRightString(_MARGIN + _WIDTH, 30, str(self.page))
+
+    def afterFlowable(self, flowable: Any) -> None:
+        if getattr(flowable, "style", None) is _HEADING:
+            title = flowable.getPlainText()
+            self.canv.bookmarkPage(title)
+            self.canv.addOutlineEntry(title, title)
+
+
+def _column_widths(headings: list[str], rows: list[list[str]]) -> list[float]:
+    """Headings wrap between words. If that is not enough, the widest columns wrap too."""
+    widths = [
+        max(
+            *(pdfmetrics.stringWidth(word, _BOLD, _CELL_POINTS) for word in heading.split()),
+            *(pdfmetrics.stringWidth(cell, _FONT, _CELL_POINTS) for cell in cells),
+        )
+        + 2 * _CELL_PADDING
+        + 1
+        for heading, *cells in zip(headings, *rows, strict=True)
+    ]
+    most = min(max(widths), _WIDTH)
+    while sum(min(width, most) for width in widths) > _WIDTH:
+        most -= 1
+    spare = _WIDTH - sum(min(width, most) for width in widths)
+    return [min(width, most) + spare / len(widths) for width in widths]
+
+
+def _table(table: Table) -> Any:
+    rows = [[spelled(cell.text[:_LONGEST_CELL]) for cell in row] for row in table.rows]
+    widths = _column_widths(list(table.headings), rows)
+    plain = [_style(_CELL_POINTS, alignment=2 * numeric) for numeric in table.numeric]
+    bold = [_style(_CELL_POINTS, alignment=2 * n, fontName=_BOLD) for n in table.numeric]
+
+    def cell(text: str, width: float, style: Any) -> Any:
+        fits = pdfmetrics.stringWidth(text, _FONT, _CELL_POINTS) <= width - 2 * _CELL_PADDING
+        return text if fits else _text(text, style)
+
+    everywhere = (0, 0), (-1, -1)
+    look = [
+        ("FONT", *everywhere, _FONT, _CELL_POINTS, 1.38 * _CELL_POINTS),
+        ("VALIGN", *everywhere, "TOP"),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        *((f"{side}PADDING", *everywhere, _CELL_PADDING) for side in ("LEFT", "RIGHT")),
+        *((f"{side}PADDING", *everywhere, 1.2) for side in ("TOP", "BOTTOM")),
+        ("ROWBACKGROUNDS", (0, 1), (-1, -1), ["#ffffff", "#f3f5f7"]),
+        ("LINEABOVE", (0, 0), (-1, 0), 0.7, "#333333"),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.4, "#333333"),
+        ("LINEBELOW", (0, -1), (-1, -1), 0.7, "#333333"),
+        *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at, n in enumerate(table.numeric) if n),
+    ]
+    cells = [
+        list(map(_text, table.headings, bold)),
+        *([*map(cell, r, widths, plain)] for r in rows),
+    ]
+    return platypus.Table(cells, widths, style=look, repeatRows=1, spaceAfter=10)
+
+
+def _pictures(pictures: Pictures) -> Iterator[Any]:
+    for row in pictures.rows:
+        width = min(_WIDTH / len(row), 170)
+        size = {"width": width - 8, "height": 0.72 * (width - 8), "kind": "proportional"}
+        images = [each and platypus.Image(io.BytesIO(each.png), **size) for each in row]
+        captions = [each and _text(each.caption, _style(6.2, alignment=1)) for each in row]
+        look = [
+            ("FONT", (0, 0), (-1, -1), _FONT),
+            ("ALIGN", (0, 0), (-1, -1), "CENTER"),
+            ("VALIGN", (0, 0), (-1, 0), "MIDDLE"),
+            ("VALIGN", (0, 1), (-1, 1), "TOP"),
+            ("TOPPADDING", (0, 0), (-1, -1), 0),
+            ("NOSPLIT", (0, 0), (-1, -1)),
+        ]
+        yield platypus.Table([images, captions], width, style=look)
+
+
+class _Story:
+    def __init__(self, document: Document, figures: Mapping[str, PageObject]) -> None:
+        self.document, self.figures = document, figures
+        self.placed: list[tuple[int, str]] = []
+
+    def flowables(self) -> Iterator[Any]:
+        document = self.document
+        yield _text(document.title, _TITLE)
+        yield _text(document.subtitle, _style(8.8, textColor="#555d66"))
+        for title, items in (
+            ("Findings", document.findings),
+            ("Limits of these findings", document.cautions),
+        ):
+            yield _text(title, _HEADING)
+            yield from (_text(item, _BULLET, bulletText="•") for item in items)
+        for number, section in enumerate(document.sections, 1):
+            waiting = [_text(f"{number}  {section.title}", _HEADING)]
+            for block in section.blocks:
+                first, *rest = self._block(block)
+                if isinstance(block, str) and len(waiting) == 1 and waiting[0].style is _HEADING:
+                    waiting += first  # A heading and its opening words stay with what follows.
+                    continue
+                yield platypus.KeepTogether(waiting + first)
+                yield from rest
+                waiting = []
+            yield from waiting
+
+    def _block(self, block: Block) -> list[Any]:
+        """A list of what has to stay together, then what may flow on."""
+        if isinstance(block, str):
+            return [[_text(block, _BODY)]]
+        if isinstance(block, Pictures):
+            first, *rest = _pictures(block)
+            return [[first], *rest]
+        label = self.document.label(block)
+        if isinstance(block, Figure):
+            slot = _Slot(block.name, self.figures[block.name], self.placed)
+            return [[slot, _text(block.caption, _CAPTION, label), platypus.Spacer(0, 6)]]
+        if not block.printed:
+            where = f"report.html and tables/latex/{block.name}.tex"
+            return [[_text(f"{block.caption} Too large to print: see {where}.", _CAPTION, label)]]
+        caption = _text(block.caption, _CAPTION, label)
+        if len(block.rows) <= 20:
+            return [[caption, _table(block)]]
+        return [[platypus.Spacer(0, 0)], platypus.CondPageBreak(130), caption, _table(block)]
+
+
+def pdf(document: Document, figures: Mapping[str, bytes]) -> bytes:
+    _set_up()
+    pages = {name: PdfReader(io.BytesIO(content)).pages[0] for name, content in figures.items()}
+    story = _Story(document, pages)
+    _Pages(text := io.BytesIO(), document.title).build(list(story.flowables()))
+    writer = PdfWriter(clone_from=text)
+    for number, name in story.placed:
+        # As a form, a figure's content need not be parsed, and its fonts keep their own names.
+        page = pages[name]
+        form = cast(StreamObject, page["/Contents"]).clone(writer)
+        form[NameObject("/Subtype")] = NameObject("/Form")
+        form[NameObject("/BBox")] = page.mediabox
+        form[NameObject("/Resources")] = page["/Resources"].clone(writer)
+        resources = cast(DictionaryObject, writer.pages[number]["/Resources"])
+        forms = resources.setdefault(NameObject("/XObject"), DictionaryObject()).get_object()
+        forms[NameObject(f"/{name}")] = form.indirect_reference
+    writer.write(whole := io.BytesIO())
+    return whole.getvalue()

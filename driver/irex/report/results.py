@@ -1,0 +1,125 @@
+"""A finished campaign as the sections see it: its tables, and one pen and label for each SDK."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from irex.campaign import load_table
+from irex.campaign.conditions import BASELINE
+from irex.report import wording as w
+from irex.report.charts.scales import RateAxes
+from irex.report.charts.sheet import Legend
+from irex.report.charts.style import GREY, Pen, drawable, nth_pen, shortened
+from irex.report.privacy import Privacy
+
+SCENARIOS = {
+    "both-compressed": "both records compressed",
+    "enrollment-compressed": "only the enrollment record compressed",
+}
+VARIANT = ["kind", "codec", "setting"]
+
+
+class Results:
+    """Everything here has been through `privacy`."""
+
+    def __init__(self, folder: Path, privacy: Privacy, axes: RateAxes) -> None:
+        self.folder, self.privacy, self.axes = folder, privacy, axes
+        self.summary: dict[str, Any] = privacy.summary()
+        self.settings: dict[str, Any] = self.summary["experiment"]["settings"]
+        self.corpus: dict[str, Any] = self.summary["corpus"]
+        self.sdks: list[str] = list(self.summary["sdks"])
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = self.privacy.table(load_table(self.folder, name))
+        return self._tables[name]
+
+    @functools.cached_property
+    def _headline(self) -> tuple[float, bool]:
+        rates = self.table("accuracy")
+        supported = [
+            t for t, ok in zip(rates.target_fmr, rates.target_supported, strict=True) if ok
+        ]
+        return (min(supported), True) if supported else (max(self.settings["fmr"]), False)
+
+    @property
+    def target(self) -> float:
+        """The target FMR of the figures: the strictest that is supported, or else the loosest."""
+        return self._headline[0]
+
+    @property
+    def supported(self) -> bool:
+        return self._headline[1]
+
+    @property
+    def at(self) -> str:
+        """The operating point in words. An unsupported target is not claimed as a rate."""
+        if self.supported:
+            return f"at FMR ≤ {w.percent(self.target)}"
+        most = int(self.headline("accuracy").false_matches.to_numpy().max(initial=0))
+        allowed = f"at most {most} false match{'es' * (most > 1)}" if most else "no false match"
+        return f"at the threshold with {allowed} in {self.corpus['impostor_comparisons']:,}"
+
+    def headline(self, name: str) -> pd.DataFrame:
+        table = self.table(name)
+        return table[table.target_fmr == self.target]
+
+    @functools.cached_property
+    def baselines(self) -> pd.DataFrame:
+        rates = self.headline("accuracy")
+        return rates[rates.scenario == BASELINE]
+
+    @functools.cached_property
+    def scenarios(self) -> list[str]:
+        """Those that were run, the harsher first."""
+        return [name for name in SCENARIOS if name in set(self.table("accuracy").scenario)]
+
+    def among(self, names: Iterable[str]) -> list[str]:
+        """Each name once, in the order of the experiment, and the driver last."""
+        present = set(names)
+        return [sdk for sdk in self.sdks if sdk in present] + sorted(present - set(self.sdks))
+
+    def pen(self, sdk: str) -> Pen:
+        return nth_pen(self.sdks.index(sdk)) if sdk in self.sdks else Pen(GREY, "d")
+
+    @functools.cached_property
+    def _labels(self) -> dict[str, str]:
+        labels = {}
+        for number, sdk in enumerate(self.sdks, 1):
+            if not drawable(sdk):
+                labels[sdk] = f"SDK #{number}"
+            elif shortened(sdk, 1.15) != sdk:
+                labels[sdk] = f"{shortened(sdk, 0.85)} #{number}"
+        return labels
+
+    def label(self, sdk: str) -> str:
+        """The name in figures: numbered if it is too long, or the font lacks its letters."""
+        return self._labels.get(sdk, sdk)
+
+    def legend(self, names: Iterable[str]) -> Legend:
+        """By colour and marker."""
+        return [(self.label(sdk), replace(self.pen(sdk), dashes=None)) for sdk in self.among(names)]
+
+
+def worst(rows: pd.DataFrame, by: Sequence[str], column: str) -> pd.DataFrame:
+    """Of each group, the row where `column` is highest. Groups stay in their order."""
+    highest = rows[column].fillna(-1).groupby([rows[name] for name in by], sort=False).idxmax()
+    return rows.loc[highest.to_numpy()]
+
+
+def spread(items: Sequence[Any], most: int) -> list[Any]:
+    """At most `most` of the items, evenly from the first to the last."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]
+
+
+def batches(items: Sequence[Any], most: int) -> list[Sequence[Any]]:
+    """As few runs as hold at most `most` each, and of nearly equal length."""
+    runs = -(-len(items) // most)
+    return [items[n * len(items) // runs : (n + 1) * len(items) // runs] for n in range(runs)]

@@ -1,0 +1,200 @@
+"""Error rates and DET plots."""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from scipy.optimize import brentq
+
+from irex.campaign.conditions import BASELINE
+from irex.metrics.intervals import binomial_interval
+from irex.report import wording as w
+from irex.report.charts.det import THRESHOLD_PEN, Curve, DetPanel, draw_det
+from irex.report.charts.style import Pen, nth_pen
+from irex.report.columns import CONDITION, interval, numeric, table
+from irex.report.document import Block, Drawing, Figure, Section, figures
+from irex.report.results import SCENARIOS, VARIANT, Results, batches, spread
+
+_KEY = ["matcher", "enrollment_producer", "verification_producer", *VARIANT, "scenario"]
+_BASELINE_PEN = Pen("#a8a8a8")
+_MOST_SETTINGS = 4
+_MOST_NAMED = 3
+
+
+def section(results: Results) -> Section:
+    rates = results.table("accuracy")
+    if rates.empty:
+        return Section("Accuracy", findings=["No error rates were measured: no matcher was left."])
+    curves = _Curves(results)
+    baselines = rates[rates.scenario == BASELINE]
+    blocks: list[Block] = [
+        "The baseline is each matcher on raw, uncompressed images (5.5). Every other condition is "
+        "judged against it.",
+        _baseline_figure(results, curves),
+        *table(
+            "baseline",
+            "Error rates on the baseline.",
+            baselines,
+            "matcher target threshold fnmr fnmr_interval fmr fmr_interval eer d_prime",
+        ),
+    ]
+    for codec in [codec for codec in rates.codec.unique() if codec != "none"] or ["none"]:
+        blocks += _compressed_figures(results, curves, codec)
+    blocks += table(
+        "accuracy",
+        "Error rates in every condition.",
+        rates if len(rates) > len(baselines) else rates.head(0),
+        f"{CONDITION} target threshold fnmr fnmr_interval fmr fmr_interval eer d_prime",
+        numeric("fnmr_without_failures", "FNMR without failures", w.percent),
+        numeric("fnmr_at_baseline", "FNMR at baseline threshold", w.percent),
+        interval("fnmr_at_baseline"),
+        numeric("fmr_at_baseline", "FMR at baseline threshold", w.percent),
+        interval("fmr_at_baseline"),
+        print_up_to=0,
+    )
+    return Section("Accuracy", blocks, list(_findings(results, curves)))
+
+
+class _Curves:
+    def __init__(self, results: Results) -> None:
+        self._corpus = results.corpus
+        self._det, self._rates = results.table("det"), results.table("accuracy")
+        self._corners = self._det.groupby(_KEY, sort=False).indices
+        self._points = self._rates.groupby(_KEY, sort=False).indices
+
+    def of(self, row: Any, pen: Pen, *, band: bool = False) -> Curve:
+        key = tuple(getattr(row, name) for name in _KEY)
+        corners = self._corners.get(key, [])
+        points = list(self._rates.iloc[self._points[key]].itertuples())
+        return Curve(
+            pen,
+            self._det.fmr.to_numpy(float)[corners],
+            self._det.fnmr.to_numpy(float)[corners],
+            self._corpus["genuine_comparisons"],
+            self._corpus["impostor_comparisons"],
+            [(point.target_fmr, point.fnmr) for point in points if point.target_supported],
+            min(map(independent_trials, points)) if band else 0,
+        )
+
+    def separated(self) -> int:
+        """The number of conditions with a threshold that makes no error."""
+        perfect = self._det[(self._det.false_matches == 0) & (self._det.false_non_matches == 0)]
+        return len(perfect.drop_duplicates(_KEY))
+
+
+def independent_trials(point: Any) -> float:
+    """How many independent comparisons would give an interval as wide as this row's."""
+
+    def excess(trials: float) -> float:
+        low, high = binomial_interval(point.fnmr * trials, trials)
+        return float(high - low - (point.fnmr_high - point.fnmr_low))
+
+    fewest, most = 0.05, float(point.genuine_comparisons)
+    if math.isnan(excess(most)) or excess(most) >= 0:
+        return most
+    return float(brentq(excess, fewest, most)) if excess(fewest) > 0 else fewest
+
+
+def _baseline_figure(results: Results, curves: _Curves) -> Figure:
+    rows = list(results.baselines.itertuples())
+    drawn = [curves.of(row, results.pen(row.matcher), band=True) for row in rows]
+    legend = [
+        (results.label(row.matcher) + " (no errors)" * curve.separated, curve.pen)
+        for row, curve in zip(rows, drawn, strict=True)
+    ]
+    panels = [("", [DetPanel("", drawn)])]
+    if len(drawn) > _MOST_NAMED:  # Bands would hide each other, so each matcher has its panel.
+        alone = [DetPanel("", [curve]) for curve in drawn]
+        across = len(batches(alone, 4)[-1])
+        panels = [("", alone[at : at + across]) for at in range(0, len(alone), across)]
+    return Figure(
+        "det-baseline",
+        "DET curves on the baseline. "
+        + "Markers are the supported target FMRs. " * results.supported
+        + "Bands are approximate 95% intervals of FNMR at each threshold. A curve starts at the "
+        "lowest FMR that the data supports, and lies in the grey strip where no genuine "
+        "comparison is rejected.",
+        functools.partial(draw_det, panels, legend, results.axes),
+    )
+
+
+def _own_records(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of one matcher and kind: its own records, or else those of the first producer."""
+    own = rows[rows.enrollment_producer == rows.matcher]
+    producer = (rows if own.empty else own).enrollment_producer.iloc[0]
+    both = rows.verification_producer.isin([producer, "driver"])
+    return rows[(rows.enrollment_producer == producer) & both]
+
+
+def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[Block]:
+    if not results.scenarios:
+        return []
+    rates = results.headline("accuracy")
+    rates = rates[(rates.scenario == results.scenarios[0]) & rates.codec.isin([codec, "none"])]
+    sizes = results.table("compression")
+    sizes = sizes[sizes.codec == codec].groupby("setting", sort=False).mean_record_bytes.mean()
+    ordered = list(sizes.fillna(0).sort_values(ascending=False, kind="stable").index)
+    alike = [each for each in ordered if w.options_of(each) == w.options_of(sizes.index[0])]
+    settings = list(dict.fromkeys(["uncompressed", *spread(alike, _MOST_SETTINGS)]))
+    pens = {each: replace(nth_pen(n), filled=n % 2 == 0) for n, each in enumerate(settings)}
+    legend = [
+        ("baseline", _BASELINE_PEN),
+        *((w.setting_name(each), replace(pen, colour="#333333")) for each, pen in pens.items()),
+        ("baseline’s threshold", THRESHOLD_PEN),
+    ]
+    kinds = sorted(rates.kind.unique())
+
+    def panel(baseline: Any, kind: int) -> DetPanel:
+        rows = rates[(rates.matcher == baseline.matcher) & (rates.kind == kind)]
+        if rows.empty:
+            return DetPanel(w.kind_title(kind), [])
+        found = {row.setting: row for row in _own_records(rows).itertuples()}
+        shown = [found[each] for each in settings if each in found]
+        colour = results.pen(baseline.matcher).colour
+        drawn = [curves.of(row, replace(pens[row.setting], colour=colour)) for row in shown]
+        reference = replace(curves.of(baseline, _BASELINE_PEN), marks=())
+        join = [(row.fmr_at_baseline, row.fnmr_at_baseline) for row in (baseline, *shown)]
+        join = [point for point in join if point[0] >= reference.floor]
+        return DetPanel(w.kind_title(kind), [reference, *drawn], [join] * bool(join))
+
+    def drawing(baselines: Sequence[Any]) -> Drawing:
+        rows = [(results.label(b.matcher), [panel(b, kind) for kind in kinds]) for b in baselines]
+        joined = any(each.joins for _, panels in rows for each in panels)
+        return functools.partial(draw_det, rows, legend if joined else legend[:-1], results.axes)
+
+    caption = (
+        f"DET curves of each matcher and kind, {'under ' * (codec != 'none')}{w.codec_name(codec)}. "
+        f"The scenario has {SCENARIOS[results.scenarios[0]]}. Records are the matcher’s own, or "
+        "the first producer’s for a kind that it does not make. Where the FMR is supported, a thin "
+        f"line joins the conditions at one threshold, the baseline’s {results.at}."
+    )
+    if len(ordered) > len(settings) - 1 and codec != "none":
+        caption += f" {len(settings) - 1} of the {len(ordered)} settings are drawn."
+    parts = [drawing(each) for each in batches(list(results.baselines.itertuples()), 4)]
+    return figures(f"det-{codec.replace('none', 'kinds')}", caption, parts)
+
+
+def _findings(results: Results, curves: _Curves) -> Iterator[str]:
+    rows = list(results.baselines.sort_values("fnmr", kind="stable").itertuples())
+    if all(row.failed_genuine == row.genuine_comparisons for row in rows):
+        yield "Every genuine comparison of raw images failed, so FNMR on the baseline is 100%."
+        return
+    each = [
+        f"{w.percent(row.fnmr)} for {row.matcher} ({row.false_non_matches:,} of "
+        f"{row.genuine_comparisons:,}; interval {w.percent(row.fnmr_low)} to "
+        f"{w.percent(row.fnmr_high)})"
+        for row in rows
+    ]
+    if len(rows) > _MOST_NAMED:
+        yield f"On raw images, FNMR {results.at} ranged from {each[0]} to {each[-1]}."
+    else:
+        yield f"On raw images, FNMR {results.at} was {w.listed(each)}."
+    if separated := curves.separated():
+        conditions = w.counted(len(results.headline("accuracy")), "condition")
+        yield (
+            f"In {separated:,} of {conditions}, every genuine score was better than every impostor "
+            "score. That bounds the error rates; it does not show that they are zero."
+        )

@@ -1,0 +1,74 @@
+"""What a reader must know before relying on the findings."""
+
+from collections.abc import Iterator
+
+from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
+from irex.report import wording as w
+from irex.report.results import Results
+
+_MOST_NOTICES = 6
+_FEW_SUBJECTS = 30
+
+
+def cautions(results: Results) -> Iterator[str]:
+    corpus = results.corpus
+    if corpus["synthetic"]:
+        yield "The eyes are synthetic. The numbers say nothing of accuracy on real eyes."
+    yield (
+        "These values do not predict any deployment whose imaging differs systematically from "
+        "that of this corpus (5.8)."
+    )
+    impostor = corpus["impostor_comparisons"]
+    if few := [target for target in results.settings["fmr"] if not is_supported(target, impostor)]:
+        yield (
+            f"{w.counted(impostor, 'impostor comparison')} cannot support a target FMR of "
+            f"{w.listed(map(w.percent, few))}: that takes {FEWEST_EXPECTED_ERRORS} / FMR of them. "
+            "Such rows are marked †, and no verdict rests on them."
+        )
+    yield (
+        "Intervals are at 95% and at a fixed threshold: they allow for the choice of subjects, "
+        "but not for the threshold having been set on the same data."
+        + (
+            f" With only {w.counted(corpus['subjects'], 'subject')} they are wide and approximate."
+            if corpus["subjects"] < _FEW_SUBJECTS
+            else ""
+        )
+    )
+    if corpus["excluded_images"]:
+        yield (
+            f"The rates leave out {w.counted(corpus['excluded_images'], 'excluded image')}. "
+            "The section on exclusions counts them as failures."
+        )
+    yield from _of_sdks(results)
+    # The rest of the run's notices: those that have been put in other words are not repeated.
+    said = ("impostor comparisons support no FMR", ": gave up on ", "SDKs are not fully confined")
+    breaches = tuple(f"({clause})" for clause in results.table("conformance").clause)
+    notices = [
+        notice
+        for notice in results.summary["notices"]
+        if not (any(words in notice for words in said) or notice.endswith(breaches))
+    ]
+    yield from (f"Notice from the run: {notice}." for notice in notices[:_MOST_NOTICES])
+    if len(notices) > _MOST_NOTICES:
+        yield f"The section on provenance lists all {len(results.summary['notices'])} notices."
+
+
+def _of_sdks(results: Results) -> Iterator[str]:
+    sdks = results.summary["sdks"]
+    for name, facts in sdks.items():
+        if facts["given_up"]:
+            yield (
+                f"{name} was given up on for its {w.listed(map(w.function_name, facts['given_up']))}"
+                " calls, which nearly all failed in a trial. The conditions that need them are "
+                "absent, and no finding covers them."
+            )
+    for name, rows in results.table("conformance").groupby("sdk", sort=False):
+        yield (
+            f"{name} breached the plan ({w.listed(rows.clause.unique())}); the section on failures "
+            "says how."
+        )
+    if not results.settings["limits"]["confine"]:
+        yield "The SDKs ran unconfined, so nothing kept them from files or the network (7.4.5)."
+    gaps = dict.fromkeys(gap for facts in sdks.values() for gap in facts["confinement"]["gaps"])
+    if gaps:
+        yield f"The SDKs were not fully confined: {'; '.join(gaps)}."

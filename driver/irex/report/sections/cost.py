@@ -1,0 +1,122 @@
+"""Time and template size."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from irex.report import wording as w
+from irex.report.charts.forest import Dot, forests
+from irex.report.charts.lines import Axis, Series, draw_lines
+from irex.report.charts.scales import log_scale, observed_rate_scale
+from irex.report.charts.style import INK, Pen
+from irex.report.columns import numeric, table, text
+from irex.report.document import Block, Figure, Section, figures
+from irex.report.results import Results
+from irex.sdk.calls import FUNCTIONS, MATCH, ROLE_TEMPLATE, TEMPLATE
+
+_LIMIT_PEN = Pen(INK, "|", None)
+
+
+def section(results: Results) -> Section:
+    timing = results.table("timing")
+    if timing.empty:
+        return Section("Cost")
+    machines = list(timing.machine.unique())
+    blocks: list[Block] = [
+        f"Only the vendor’s call is timed, here on {w.listed(machines)}. The limits of 7.4.1 are on "
+        "the mean, and were set for a computer of 2008.",
+        *_distributions(results, timing),
+        *_against_accuracy(results, timing),
+        *table(
+            "timing",
+            "Time for one call, in milliseconds.",
+            timing,
+            "sdk function",
+            *[text("machine", "Machine")] * (len(machines) > 1),
+            numeric("calls", "Calls", w.whole),
+            numeric("mean_ms", "Mean"),
+            numeric("median_ms", "Median"),
+            numeric("p95_ms", "95th percentile"),
+            numeric("max_ms", "Longest"),
+            numeric("limit_ms", "Limit on the mean"),
+        ),
+        *table(
+            "templates",
+            "Template sizes in bytes.",
+            results.table("templates"),
+            "sdk function",
+            numeric("templates", "Templates", w.whole),
+            numeric("mean_bytes", "Mean", w.whole),
+            numeric("max_bytes", "Largest", w.whole),
+            numeric("over_8192", "Over 8,192", w.whole),
+        ),
+    ]
+    slow = [
+        f"{row.sdk}’s {w.function_name(row.function)} ({w.number(row.mean_ms)} ms against "
+        f"{w.number(row.limit_ms)})"
+        for row in timing[timing.mean_ms > timing.limit_ms].itertuples()
+    ]
+    finding = f"The mean time was over the limit of 7.4.1 for {w.listed(slow, 4)}."
+    return Section(
+        "Cost", blocks, [finding if slow else "Every mean time met the limits of 7.4.1."]
+    )
+
+
+def _dots(results: Results, timing: pd.DataFrame) -> Iterator[Dot]:
+    index = ["sdk", "function", "machine", "quantile"]
+    quantiles = results.table("timing_quantiles").set_index(index).ms.to_dict()
+    for function in FUNCTIONS:
+        for row in timing[timing.function == function].itertuples():
+            least, low, high, most = (
+                quantiles.get((row.sdk, function, row.machine, q), np.nan)
+                for q in (0, 0.05, 0.95, 1)
+            )
+            name, lane = w.function_name(function), f"{row.sdk} {row.machine}"
+            yield Dot(name, 0, lane, results.pen(row.sdk), row.mean_ms, (least, most), (low, high))
+            yield Dot(name, 0, lane, _LIMIT_PEN, row.limit_ms)
+
+
+def _distributions(results: Results, timing: pd.DataFrame) -> list[Block]:
+    dots = list(_dots(results, timing))
+    scale = log_scale([value for dot in dots for value in (dot.value, *dot.interval)])
+    legend = [*results.legend(timing.sdk), ("limit on the mean", _LIMIT_PEN)]
+    caption = (
+        "Time for one call. The marker is the mean, the thick bar runs from the 5th to the 95th "
+        "percentile, and the thin bar from the shortest call to the longest."
+    )
+    return figures("timing", caption, forests(dots, [Axis(scale, "Milliseconds")], legend))
+
+
+def _mean(rows: pd.DataFrame, value: str, weight: str) -> pd.Series:
+    return (rows[value] * rows[weight]).groupby(rows.sdk).sum() / rows.groupby("sdk")[weight].sum()
+
+
+def _against_accuracy(results: Results, timing: pd.DataFrame) -> list[Block]:
+    baselines = results.baselines
+    if baselines.empty:
+        return []
+    making = timing.function.isin([TEMPLATE, *ROLE_TEMPLATE.values()])
+    costs = {
+        "Template time (ms)": _mean(timing[making], "mean_ms", "calls"),
+        "Comparison time (ms)": _mean(timing[timing.function == MATCH], "mean_ms", "calls"),
+        "Template size (bytes)": _mean(results.table("templates"), "mean_bytes", "templates"),
+    }
+    series = []
+    for row in baselines.itertuples():
+        for column, cost in enumerate(costs.values()):
+            x, y, low, high = np.c_[
+                [cost.get(row.matcher, np.nan), row.fnmr, row.fnmr_low, row.fnmr_high]
+            ]
+            series.append(Series(0, column, results.pen(row.matcher), x, y, (low, high)))
+    upward = observed_rate_scale(baselines.fnmr_high, results.corpus["genuine_comparisons"])
+    draw = functools.partial(
+        draw_lines,
+        [Axis(upward, "FNMR (%)")],
+        [Axis(log_scale(cost), label) for label, cost in costs.items()],
+        series,
+        results.legend(baselines.matcher),
+    )
+    caption = f"Baseline FNMR {results.at}, with its 95% interval, against mean cost."
+    return [Figure("cost-against-accuracy", caption, draw)]

@@ -1,0 +1,121 @@
+"""Calls that failed, and breaches of the plan."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from irex.campaign.tables.ledger import ANY_OUTCOME
+from irex.report import wording as w
+from irex.report.charts.matrices import Cell, Matrix, matrix_figures
+from irex.report.columns import numeric, table, text
+from irex.report.document import Block, Section, figures
+from irex.report.results import VARIANT, Results, spread
+
+_CALL = ["sdk", "function"]
+_COUNTS = numeric("failures", "Failed", w.whole), numeric("calls", "Calls", w.whole)
+_RATE = numeric("rate", "Rate", w.percent)
+_MOST_SETTINGS = 12
+_LARGEST_LIST = 20 * 2**20
+
+
+def _summed(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    sums = rows.groupby(by, sort=False, as_index=False)[["failures", "calls"]].sum()
+    return sums.assign(rate=sums.failures / sums.calls)
+
+
+def section(results: Results) -> Section:
+    rows = results.table("failure_rates")
+    every, outcomes = rows[rows.outcome == ANY_OUTCOME], rows[rows.outcome != ANY_OUTCOME]
+    totals = _summed(every, _CALL)
+    caption = (
+        "Calls that failed (%), by kind and compression. A row that names an outcome, such as a "
+        "return code, is a part of the row above it. A dash means that there was no such call."
+    )
+    blocks: list[Block] = [
+        "A failed record, template or comparison matches at no threshold and stays in the "
+        "denominator. tables/failures.csv lists each failed call with its image.",
+        *figures("failures", caption, matrix_figures(list(_matrices(results, every, outcomes)), 2)),
+        *table("failure-totals", "Failures of each call.", totals, "sdk function", *_COUNTS, _RATE),
+        *table(
+            "failure_rates",
+            "Failures by outcome and compression. Rows without failures are left out.",
+            outcomes,
+            "sdk function producer kind compression",
+            text("outcome", "Outcome"),
+            *_COUNTS,
+            _RATE,
+        ),
+        *_survey_table(results),
+        *table(
+            "conformance",
+            "Breaches of the plan.",
+            results.table("conformance"),
+            "sdk function",
+            text("clause", "Clause"),
+            numeric("count", "Times", w.whole),
+            text("seen", "What was first seen"),
+        ),
+    ]
+    surveyed = " outside the surveys" * (not results.table("surveys").empty)
+    return Section("Failures", blocks, list(_findings(totals, surveyed)))
+
+
+def _matrices(results: Results, every: pd.DataFrame, outcomes: pd.DataFrame) -> Iterator[Matrix]:
+    totals = _summed(every, [*_CALL, *VARIANT])
+    calls = totals.set_index([*_CALL, *VARIANT]).calls.to_dict()
+    counts = _summed(outcomes, [*_CALL, *VARIANT, "outcome"])
+    failed = counts.set_index([*_CALL, *VARIANT, "outcome"]).failures.to_dict()
+    order = results.among(totals.sdk)
+    for kind, rows in totals.sort_values(
+        "sdk", key=lambda s: s.map(order.index), kind="stable"
+    ).groupby("kind"):
+        seen = counts[counts.kind == kind].groupby(_CALL).outcome.unique().to_dict()
+        cells: dict[tuple[str, str], Cell] = {}
+        for row in rows.itertuples():
+            label = f"{results.label(row.sdk)}: {w.function_name(row.function)}"
+            column = w.compression_name(row.codec, row.setting)
+            key = row.sdk, row.function, kind, row.codec, row.setting
+            cells[label, column] = Cell(row.rate)
+            for outcome in seen.get(key[:2], ()):
+                part = failed.get((*key, outcome), 0) / calls[key]
+                cells[f"{label}, {outcome}", column] = Cell(part)
+        labels, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+        title = w.kind_title(kind)
+        if len(columns) > _MOST_SETTINGS:
+            title += f" ({_MOST_SETTINGS} of {len(columns)} settings)"
+        yield Matrix(title, labels, spread(columns, _MOST_SETTINGS), cells)
+
+
+def _survey_table(results: Results) -> list[Block]:
+    listing = results.folder / "tables" / "failures.csv"
+    if results.table("surveys").empty or not listing.exists():
+        return []
+    if listing.stat().st_size > _LARGEST_LIST:
+        return ["The failures within surveys are not counted here."]
+    rows = results.table("failures")
+    counts = rows[rows.survey != ""].groupby(["survey", *_CALL, "outcome"], as_index=False).size()
+    return table(
+        "survey-failures",
+        "Failures within the surveys, which the rates above leave out.",
+        counts,
+        text("survey", "Survey"),
+        "sdk function",
+        text("outcome", "Outcome"),
+        numeric("size", "Failed", w.whole),
+    )
+
+
+def _findings(totals: pd.DataFrame, surveyed: str) -> Iterator[str]:
+    ours = totals.sdk == "driver"
+    sdks, unreachable = totals[~ours], totals[ours].failures.sum()
+    if sdks.failures.sum():
+        top = sdks.loc[sdks.rate.idxmax()]
+        yield (
+            f"{sdks.failures.sum():,} of {sdks.calls.sum():,} calls to the SDKs failed{surveyed}. "
+            f"The highest rate was that of {top.sdk}’s {w.function_name(top.function)} calls, "
+            f"{w.percent(top.rate)}."
+        )
+    elif len(sdks):
+        yield f"None of the {sdks.calls.sum():,} calls to the SDKs{surveyed} failed."
+    if unreachable:
+        yield f"{w.counted(unreachable, 'record')} could not meet a compression target, and failed."

@@ -1,0 +1,120 @@
+"""How the numbers were made, what was left out, and from what."""
+
+import pandas as pd
+
+from irex.report import wording as w
+from irex.report.columns import Column, numeric, table, text
+from irex.report.document import Block, Section
+from irex.report.results import Results
+
+
+def method(results: Results) -> Section:
+    settings = results.settings
+    opposite = "impostors" if settings["opposite_eyes"] == "impostor" else "not compared"
+    pairs = (
+        "A genuine pair is two images of one eye, and an impostor pair is images of two subjects. "
+        f"One subject’s left and right eyes are {opposite}. Every condition uses the same pairs."
+    )
+    if settings["impostor_sample"] < 1:
+        pairs += f" A seeded sample of {w.percent(settings['impostor_sample'])} of the impostor pairs was compared."
+    return Section(
+        "Method",
+        [
+            "A producer turns each image into a record of some kind; raw records are made by the "
+            "driver. The driver compresses and decompresses the record, so that an SDK sees only "
+            "pixels (5.3), and turns polar records back into rectilinear ones. A matcher makes "
+            "templates and compares them. In the enrollment-compressed scenario the verification "
+            "image stays raw; in the both-compressed scenario it is treated like the enrollment "
+            "image (5.6).",
+            pairs,
+            "A comparison matches when its dissimilarity is at most the threshold. The false match "
+            "rate (FMR) is the share of impostor comparisons that match, and the false non-match "
+            "rate (FNMR) the share of genuine ones that do not. A failed comparison never matches. "
+            "The threshold for a target FMR is the loosest observed score whose FMR is within the "
+            "target, with no interpolation. The equal error rate (EER) is the mean of the two "
+            "rates where they are closest, and d′ is the distance between the mean genuine and "
+            "impostor scores, in pooled standard deviations.",
+            "Comparisons that share a subject are not independent. A bootstrap over subjects "
+            f"(seed {settings['seed']}) measures how much a rate varies, and the 95% interval is "
+            "Clopper and Pearson’s for the number of independent trials that would vary as much. "
+            "When no error was seen, the bound counts subjects, not comparisons. Differences from "
+            "the baseline are paired, by Newcombe’s method. The band of a DET curve applies the "
+            "smallest such number of trials among its operating points to the whole curve. All "
+            "intervals are at a fixed threshold, and none is widened for the number of conditions "
+            "or for showing the worst of several.",
+            "Figures and findings use the strictest target FMR that the data supports, or the "
+            f"loosest if it supports none: here {w.percent(results.target)}. The files in the "
+            "tables folder hold every target and every digit. The points of the DET curves, the "
+            "timing quantiles and the list of failed calls are in those files alone.",
+        ],
+    )
+
+
+def exclusions(results: Results) -> Section:
+    corpus = results.corpus
+    if not corpus["excluded_images"]:
+        return Section("Exclusions", ["The manifest excludes no image (5.8)."])
+    blocks: list[Block] = [
+        f"The manifest excludes {corpus['excluded_images']:,} of "
+        f"{corpus['images'] + corpus['excluded_images']:,} images (5.8). Taken as failures to "
+        "enroll or to acquire, they would add "
+        f"{w.counted(corpus['excluded_genuine_comparisons'], 'genuine comparison')}, all of them "
+        "false non-matches. accuracy.csv gives that rate for every condition.",
+        *table(
+            "exclusions",
+            f"The effect of exclusions on baseline FNMR {results.at}.",
+            results.baselines,
+            "matcher fnmr",
+            numeric("fnmr_with_exclusions", "FNMR with exclusions as failures", w.percent),
+        ),
+    ]
+    return Section("Exclusions", blocks)
+
+
+def _confinement(facts: dict[str, object]) -> str:
+    return w.listed(name for name in ("landlock", "seccomp") if facts.get(name)) or "none"
+
+
+def provenance(results: Results) -> Section:
+    summary, machine = results.summary, results.summary["machine"]
+    sdks = pd.DataFrame([{"sdk": name, **facts} for name, facts in summary["sdks"].items()])
+    relabelled = any(results.label(sdk) != sdk for sdk in results.sdks)
+    facts = {
+        "Finished": summary["finished"],
+        "Experiment (SHA-256)": summary["experiment"].get("sha256"),
+        "Corpus (hash)": results.corpus["hash"],
+        "Machine": f"{machine['cpu']}, {w.counted(machine['cores'], 'core')}, {machine['system']}",
+        "Software": ", ".join(" ".join(each) for each in summary["versions"].items()),
+        **{f"{w.codec_name(name)} codec": v for name, v in summary.get("codecs", {}).items()},
+    }
+    blocks: list[Block] = [
+        *["Letters stand for the SDKs, whose hashes are withheld."] * results.privacy.anonymize,
+        *table(
+            "sdks",
+            "The SDKs.",
+            sdks,
+            "sdk",
+            *[text("sdk", "In figures", results.label)] * relabelled,
+            text("classes", "Classes"),
+            text("kinds", "Makes kinds", lambda kinds: ", ".join(map(str, kinds))),
+            Column(
+                "Matcher", lambda r: f"option {r['template_option']:.0f}" if r["matcher"] else "no"
+            ),
+            text("confinement", "Confined by", _confinement),
+            *[text("sha256", "SHA-256")] * ("sha256" in sdks),
+        ),
+        *table(
+            "provenance",
+            "The run.",
+            pd.DataFrame([each for each in facts.items() if each[1]], columns=["item", "value"]),
+            text("item", "Item"),
+            text("value", "Value"),
+        ),
+        *table(
+            "notices",
+            "Everything that the run warned of.",
+            pd.DataFrame({"notice": summary["notices"]}),
+            text("notice", "Notice"),
+        ),
+    ]
+    return Section("Provenance", blocks)

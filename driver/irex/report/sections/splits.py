@@ -1,0 +1,108 @@
+"""Where the errors lie: in which groups, pairs and images."""
+
+import pandas as pd
+
+from irex.campaign.conditions import BASELINE
+from irex.report import wording as w
+from irex.report.charts.forest import Dot, forests
+from irex.report.charts.lines import Axis
+from irex.report.charts.scales import observed_rate_scale
+from irex.report.charts.style import shortened
+from irex.report.columns import CONDITION, Column, numeric, table, text
+from irex.report.document import Block, Section, figures
+from irex.report.results import Results
+
+_GROUP = (
+    text("column", "Column"),
+    text("enrollment_value", "Enrollment"),
+    text("verification_value", "Verification"),
+)
+_MOST_GROUPS = 25
+_WORST = 5
+
+
+def section(results: Results) -> Section:
+    rows = results.headline("splits")
+    baseline = rows[rows.scenario == BASELINE]
+    blocks: list[Block] = []
+    if len(baseline):
+        blocks.append(
+            "Each group is counted at the threshold of its whole condition. Groups have no "
+            "intervals, and a small one may differ by chance: look at the counts."
+        )
+    for number, (column, groups) in enumerate(baseline.groupby("column", sort=False), 1):
+        blocks += _figures(results, f"split{number}", column, groups)
+    caption = f"Error rates of each group on the baseline, {results.at}."
+    blocks += table("splits-baseline", caption, baseline, "matcher", *_GROUP, "fnmr fmr")
+    blocks += table(
+        "splits",
+        f"Error rates of each group in every other condition, {results.at}.",
+        rows[rows.scenario != BASELINE],
+        CONDITION,
+        *_GROUP,
+        "fnmr fmr",
+        print_up_to=0,
+    )
+    return Section("Where the errors lie", [*blocks, *_worst(results)])
+
+
+def _figures(results: Results, name: str, column: str, rows: pd.DataFrame) -> list[Block]:
+    pair = ["enrollment_value", "verification_value"]
+    sizes = rows.drop_duplicates(pair).set_index(pair)
+    largest = sizes.nlargest(_MOST_GROUPS, ["genuine_comparisons", "impostor_comparisons"]).index
+    labels: dict[tuple[str, str], str] = {}
+    for values in (each for each in sizes.index if each in largest):
+        label = " → ".join(shortened(value or "(empty)", 0.9) for value in values)
+        labels[values] = f"{label} #{len(labels) + 1}" if label in labels.values() else label
+    dots = [
+        Dot(label, place, row.matcher, results.pen(row.matcher), rate)
+        for row in rows.itertuples()
+        if (label := labels.get((row.enrollment_value, row.verification_value), ""))
+        for place, rate in enumerate((row.fnmr, row.fmr))
+    ]
+    columns = [
+        Axis(observed_rate_scale(rows.fnmr, rows.genuine_comparisons.max()), "FNMR (%)"),
+        Axis(observed_rate_scale(rows.fmr, rows.impostor_comparisons.max()), "FMR (%)"),
+    ]
+    caption = (
+        f"Baseline error rates by {column}, from enrollment to verification image. The threshold "
+        f"is that of all groups together, {results.at}. Points in the grey strip had no errors."
+    )
+    if len(sizes) > len(labels):
+        caption += f" The {len(labels)} largest of {len(sizes):,} groups are drawn."
+    return figures(name, caption, forests(dots, columns, results.legend(rows.matcher)))
+
+
+def _image(results: Results, heading: str, line: str, path: str) -> Column:
+    if results.privacy.show_paths:
+        return Column(heading, lambda row: f"{row[path]} (line {row[line]})")
+    return Column(heading, lambda row: f"line {row[line]}", line)
+
+
+def _worst(results: Results) -> list[Block]:
+    pairs, images = results.table("worst_pairs"), results.headline("worst_images")
+    tables = table(
+        "worst_pairs",
+        "The worst scores on the baseline: the highest genuine and the lowest impostor ones.",
+        pairs[pairs["rank"] <= _WORST],
+        "matcher",
+        text("pair", "Pair"),
+        numeric("rank", "Rank", w.whole),
+        numeric("score", "Score", lambda score: w.number(score, 5)),
+        _image(results, "Enrollment image", "line", "image"),
+        _image(results, "Verification image", "other_line", "other_image"),
+    ) + table(
+        "worst_images",
+        f"The images behind most errors on the baseline, {results.at}.",
+        images[images["rank"] <= _WORST],
+        "matcher",
+        text("error", "Error"),
+        _image(results, "Image", "line", "image"),
+        numeric("errors", "Errors", w.whole),
+        numeric("comparisons", "Comparisons", w.whole),
+    )
+    advice = (
+        "A pair or an image that is among the worst for every matcher is often mislabelled. "
+        "Images are named by their line in the manifest."
+    )
+    return [advice, *tables] if tables else []

@@ -1,0 +1,94 @@
+"""Numbers and names as the report writes them."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+MISSING = "–"
+_KINDS = {1: "raw", 3: "cropped", 7: "masked", 16: "polar"}
+_CODECS = {"jpeg": "JPEG", "jpeg2000": "JPEG 2000", "png": "PNG", "none": "uncompressed"}
+_AIMS = {"bpp": "{} bpp", "ratio": "{}:1", "quality": "quality {}", "psnr": "{} dB"}
+_FUNCTIONS = {
+    "convert_raster_to_cropped_rectilinear": "cropped record",
+    "convert_raster_to_cropped_and_masked_rectilinear": "masked record",
+    "convert_raster_to_unsegmented_polar": "polar record",
+    "convert_image_to_template": "template",
+    "convert_image_to_enrollment_template": "enrollment template",
+    "convert_image_to_verification_template": "verification template",
+    "match_templates": "comparison",
+    "compress": "compression",
+}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, and never an exponent."""
+    if not math.isfinite(value):
+        return MISSING if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if abs(value) >= 10 ** (digits - 1):
+        return f"{value:,.0f}".replace("-", "−")
+    text = np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
+    return text.replace("-", "−")
+
+
+def whole(value: float) -> str:
+    return MISSING if math.isnan(value) else f"{value:,.0f}"
+
+
+def percent(rate: float) -> str:
+    if 0.9995 <= rate < 1:
+        return ">99.9%"
+    return MISSING if math.isnan(rate) else f"{number(100 * rate)}%"
+
+
+def points(difference: float) -> str:
+    """A difference of two rates, in percentage points."""
+    return "+" * bool(difference > 0) + number(round(100 * difference, 9))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
+def listed(items: Iterable[str], most: int = 10) -> str:
+    names = list(items)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def kind_name(kind: int) -> str:
+    return f"{_KINDS[kind]} ({kind})" if kind in _KINDS else f"kind {kind}"
+
+
+def kind_title(kind: int) -> str:
+    return f"Kind {kind}, {_KINDS[kind]}" if kind in _KINDS else f"Kind {kind}"
+
+
+def codec_name(codec: str) -> str:
+    return _CODECS.get(codec, codec)
+
+
+def function_name(function: str) -> str:
+    return _FUNCTIONS.get(function, function)
+
+
+def options_of(setting: str) -> str:
+    """The JPEG 2000 options of a setting such as "bytes=2000 levels=3"."""
+    return setting.partition(" ")[2]
+
+
+def setting_name(setting: str) -> str:
+    aim, _, options = setting.partition(" ")
+    target, _, value = aim.partition("=")
+    if target == "bytes" and value.isdigit():
+        aim = f"{int(value):,} B"
+    elif target in _AIMS:
+        aim = _AIMS[target].format(value)
+    return f"{aim} {options}".strip()
+
+
+def compression_name(codec: str, setting: str, between: str = " ") -> str:
+    if codec == "none":
+        return "uncompressed"
+    return f"{codec_name(codec)}{between}{setting_name(setting)}"
