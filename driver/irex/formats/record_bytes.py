@@ -48,11 +48,11 @@ class Cursor:
     def expect_version(self, *versions: str) -> str:
         """Check the first eight bytes, which every version of the record shares."""
         if not MAGIC.startswith(self.content[:4]):
-            raise RecordError(0, f"starts with {self.content[:4]!r}, not 'IIR' (Table 6, line 1)")
+            raise RecordError(0, f"starts with {self.content[:4]!r}, not an iris record's 'IIR'")
         found = Cursor(self.content).take(8, "the identifier with its version")[4:]
         if found not in [f"{version}\0".encode() for version in versions]:
             expected = " or ".join(f"'{version}'" for version in versions)
-            raise RecordError(4, f"version {found!r}; expected {expected} (Table 6, line 2)")
+            raise RecordError(4, f"version {found!r}; expected {expected}")
         return found[:3].decode()
 
     def expect_length(self, offset: int, length: int, clause: str = "") -> None:

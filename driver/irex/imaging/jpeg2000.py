@@ -13,6 +13,7 @@ from irex.errors import InputError
 
 MAX_TILES = 4096  # The decoder sets memory aside for each tile before it reads any.
 _CODESTREAM = b"\xff\x4f\xff\x51"
+_END = b"\xff\xd9"
 _BOX = struct.Struct(">I4s")
 _PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")
 # Coders differ a little in how they end a code block.
@@ -66,6 +67,9 @@ def read_parameters(stream: bytes) -> Jpeg2000Parameters:
             tiles = math.ceil(size.xsiz / size.xtsiz) * math.ceil(size.ysiz / size.ytsiz)
         except Exception:  # glymur raises many types on damaged streams.
             raise InputError("the JPEG 2000 header is damaged or cut short") from None
+    # OpenJPEG decodes some streams that stop early to a black image, without a word.
+    if codestream.find(_END, file.tell()) < 0:
+        raise InputError("the JPEG 2000 stream is cut short: it has no end marker")
     if tiles > MAX_TILES:
         raise InputError(f"{tiles:,} JPEG 2000 tiles is past the limit of {MAX_TILES:,}")
     return parameters

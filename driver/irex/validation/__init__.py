@@ -1,6 +1,7 @@
 """Conformance checks of an SDK and of its records, and the kit for vendors."""
 
 from irex.validation.acceptance import compare_outputs, save_outputs
+from irex.validation.record_file import check_record_file
 from irex.validation.records import check_record
 from irex.validation.repeating import repeat_calls
 from irex.validation.starter import write_starter
@@ -9,6 +10,7 @@ from irex.validation.validate import Check, validate_sdk
 __all__ = [
     "Check",
     "check_record",
+    "check_record_file",
     "compare_outputs",
     "repeat_calls",
     "save_outputs",
