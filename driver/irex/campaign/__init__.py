@@ -3,6 +3,7 @@
 from irex.campaign.estimate import Estimate, estimate_campaign
 from irex.campaign.experiment import Experiment, read_experiment
 from irex.campaign.export import export_campaign, list_conditions
+from irex.campaign.fusion_scores import condition_scores
 from irex.campaign.quality_results import (
     assess_quality,
     campaign_quality_report,
@@ -19,6 +20,7 @@ __all__ = [
     "Outcome",
     "assess_quality",
     "campaign_quality_report",
+    "condition_scores",
     "estimate_campaign",
     "export_campaign",
     "fit_normalisation",

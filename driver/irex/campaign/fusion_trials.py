@@ -1,0 +1,161 @@
+"""The baseline comparisons that fusion is fitted and evaluated on, in bounded memory.
+
+Subjects are split in two, and no comparison crosses the halves. Every genuine comparison is kept.
+Where a half has too many impostor comparisons to hold, a seeded uniform sample stands for them.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irex.campaign.stages.matching import GENUINE, IMPOSTOR
+from irex.campaign.stored import StoredCampaign
+from irex.formats import Eye
+from irex.metrics.ladder import Scores
+
+FITTING, EVALUATION = 0, 1
+# Impostor scores held, over all the matchers together.
+MOST_SCORES = {FITTING: 1 << 22, EVALUATION: 1 << 24}
+
+_Numbers = NDArray[np.int64]
+
+
+class Trials(NamedTuple):
+    """One class in one half. `scores` has a row for each part; `subjects` has two rows."""
+
+    subjects: NDArray[np.int32]
+    scores: Scores
+
+
+@dataclass(frozen=True, slots=True)
+class Halves:
+    """`trials` is by half and class. `share` of the evaluation half's impostors was kept."""
+
+    trials: dict[tuple[int, int], Trials]
+    share: float
+
+
+def split_subjects(stored: StoredCampaign, seed: int) -> _Numbers:
+    """Each subject's half. It follows from the names, not from the order of the manifest."""
+    numbers = dict(
+        zip((i["subject"] for i in stored.images), stored.subjects.tolist(), strict=True)
+    )
+    order = np.random.default_rng(seed).permutation([numbers[name] for name in sorted(numbers)])
+    halves = np.full(order.size, EVALUATION)
+    halves[order[: order.size // 2]] = FITTING
+    return halves
+
+
+def matcher_trials(
+    stored: StoredCampaign, conditions: Sequence[dict[str, Any]], halves: _Numbers, seed: int
+) -> Halves:
+    """A part for each condition."""
+    images = np.arange(len(stored.images))
+    shares = _shares(stored, halves, images >= 0, len(conditions))
+    (found,) = _gather(stored, conditions, halves, [images], shares, seed)
+    return Halves({key: trials for key, (_, trials) in found.items()}, shares[EVALUATION])
+
+
+def eye_trials(
+    stored: StoredCampaign, conditions: Sequence[dict[str, Any]], halves: _Numbers, seed: int
+) -> Halves | None:
+    """Two parts for each condition, left then right; None if no subject has both eyes.
+
+    A subject's n-th left image and n-th right image of one role are taken as one presentation.
+    """
+    left, right = _presentations(stored)
+    if not (left >= 0).any():
+        return None
+    shares = _shares(stored, halves, left >= 0, 2 * len(conditions))
+    lefts, rights = _gather(stored, conditions, halves, [left, right], shares, seed)
+    trials = {}
+    for key in list(lefts):
+        (keys, one), (other_keys, other) = lefts.pop(key), rights.pop(key)
+        _, here, there = np.intersect1d(keys, other_keys, return_indices=True)
+        scores = np.empty((2 * len(conditions), here.size))
+        scores[0::2], scores[1::2] = one.scores[:, here], other.scores[:, there]
+        trials[key] = Trials(one.subjects[:, here], scores)
+    return Halves(trials, shares[EVALUATION])
+
+
+def _presentations(stored: StoredCampaign) -> tuple[_Numbers, _Numbers]:
+    """For each eye, the presentation of each image, or −1."""
+    seen: Counter[tuple[str, str, int]] = Counter()
+    members: dict[tuple[str, str, int], dict[int, int]] = {}
+    for place, image in enumerate(stored.images):
+        seen[key := (image["subject"], image["role"], image["eye"])] += 1
+        members.setdefault((*key[:2], seen[key]), {})[image["eye"]] = place
+    left, right = np.full((2, len(stored.images)), -1)
+    for number, eyes in enumerate(members.values()):
+        if Eye.LEFT in eyes and Eye.RIGHT in eyes:
+            left[eyes[Eye.LEFT]] = right[eyes[Eye.RIGHT]] = number
+    return left, right
+
+
+def _shares(
+    stored: StoredCampaign, halves: _Numbers, used: NDArray[np.bool_], parts: int
+) -> dict[int, float]:
+    """The share of each half's impostor comparisons that there is room for."""
+    shares = {}
+    for half, most in MOST_SCORES.items():
+        inside = used & (halves[stored.subjects] == half)
+        expected = sum(
+            int(inside[pairs.enrollment.images].sum())
+            * int(inside[pairs.verification.images].sum())
+            * pairs.impostor_sample
+            / (2 if pairs.triangular else 1)
+            for pairs in stored.pairs
+        )
+        shares[half] = min(1.0, most / parts / max(expected, 1))
+    return shares
+
+
+def _lots(keys: _Numbers, seed: int) -> Scores:
+    """A number from 0 to 1 for each key, by SplitMix64, so both eyes draw the same."""
+    mixed = (keys.astype(np.uint64) + np.uint64(seed % 2**64)) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(multiplier)
+    return mixed / 2.0**64
+
+
+def _gather(
+    stored: StoredCampaign,
+    conditions: Sequence[dict[str, Any]],
+    halves: _Numbers,
+    units: list[_Numbers],
+    shares: dict[int, float],
+    seed: int,
+) -> list[dict[tuple[int, int], tuple[_Numbers, Trials]]]:
+    """One pass over the store. Each of `units` numbers the images that it takes, and has −1 for
+    the others; its comparisons come with keys made from those numbers."""
+    count = len(stored.images)
+    cases = list(product((FITTING, EVALUATION), (GENUINE, IMPOSTOR)))
+    nothing = np.empty(0, np.int64), np.empty((2, 0), np.int32), np.empty((len(conditions), 0))
+    found = [{case: [nothing] for case in cases} for _ in units]
+    for number, pairs in enumerate(stored.pairs):
+        loaded = [stored.store.load(each["scores"][number]) for each in conditions]
+        for which, mask in zip((GENUINE, IMPOSTOR), pairs.masks(), strict=True):
+            images = np.array(pairs.images_of(np.flatnonzero(mask)))
+            subjects = stored.subjects[images]
+            sides = halves[subjects]
+            for (unit, pieces), half in product(zip(units, found, strict=True), shares):
+                at = np.flatnonzero((sides[0] == half) & (sides[1] == half))
+                ends = unit[images[:, at]]
+                keys = ends.min(0) * count + ends.max(0)
+                keep = keys >= 0
+                if which == IMPOSTOR and shares[half] < 1:
+                    keep &= _lots(keys, seed) < shares[half]
+                at = at[keep]
+                scores = np.array([each.array(which)[at] for each in loaded])
+                pieces[half, which].append((keys[keep], subjects[:, at], scores))
+    return [{case: _joined(pieces.pop(case)) for case in cases} for pieces in found]
+
+
+def _joined(pieces: list[tuple[Any, Any, Any]]) -> tuple[_Numbers, Trials]:
+    keys, subjects, scores = (np.concatenate(each, axis=-1) for each in zip(*pieces, strict=True))
+    return keys, Trials(subjects, scores)

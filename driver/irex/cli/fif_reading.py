@@ -1,0 +1,138 @@
+"""The `irex fif` commands that read one record."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from irex.cli.terminal import print_json, print_table, printable, tell
+from irex.errors import InputError
+
+if TYPE_CHECKING:
+    from irex.formats.fusion import FusionRecord
+
+RecordFile = Annotated[Path, typer.Argument(metavar="FILE", help="A fusion record.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def refuse_to_overwrite(records: Iterable[Path], output: Path) -> None:
+    if any(output.exists() and path.exists() and output.samefile(path) for path in records):
+        raise InputError(f"{output} is one of the inputs; choose another name")
+
+
+def show(file: RecordFile, as_json: Json = False) -> None:
+    """Print a record's fields. The JSON also has every point, knot and coefficient."""
+    from irex.formats.fusion import describe_fif, read_fif
+
+    record = read_fif(file)
+    if as_json:
+        print_json(describe_fif(record))
+    else:
+        print_record(file, record)
+
+
+def print_record(path: Path, record: "FusionRecord") -> None:
+    from irex.formats.fusion import describe_fif
+
+    facts = describe_fif(record)
+
+    def named(field: str, code: str = "{}") -> str:
+        name, number = facts[f"{field}_name"], code.format(facts[field])
+        return f"{name} ({number})" if name else number
+
+    print(f"{printable(str(path))}: ISO/IEC 29159-1 fusion record, {facts['bytes']:,} bytes")
+    rows = [
+        ("Biometric type", named("biometric_type", "0x{:06X}")),
+        ("Product", f"{facts['product']}, version {facts['product_version']}"),
+        ("Database", named("database")),
+        ("Enrollment quality", named("enrollment_quality")),
+        ("Verification quality", named("verification_quality")),
+        ("Score sense", facts["sense"]),
+    ]
+    rows += [
+        (f"Type {instance['type']}, {which}", _in_words(instance[which]))
+        for instance in facts["instances"]
+        for which in ("impostor", "genuine")
+        if which in instance
+    ]
+    print_table((), rows)
+
+
+def _in_words(facts: dict[str, Any]) -> str:
+    count = f"{facts['comparisons']:,}" if facts["comparisons"] else "an unknown number of"
+    if "location" in facts:
+        held = ", ".join(
+            f"{each['kind_name']} {each['value']:.6g} ({each['origin_name']})"
+            for each in (facts["location"], facts["scale"])
+        )
+    else:
+        places, noun = (
+            (facts["scores"], "points") if "scores" in facts else (facts["knots"], "knots")
+        )
+        held = f"{facts['kind_name']} ({facts['origin_name']}), {len(places):,} {noun}"
+        held += f" from {places[0]:.6g} to {places[-1]:.6g}" if places else ""
+        held += ", pre-normalized" * facts["prenormalized"]
+    return f"{count} comparisons; {held}"
+
+
+def check(file: RecordFile, as_json: Json = False) -> None:
+    """List a record's faults, each with its offset and clause. Exit status 1 if it has any."""
+    from irex.formats.fusion import check_fif
+    from irex.formats.fusion.decoding import fif_bytes
+
+    faults = check_fif(fif_bytes(file))
+    conforms = not any(fault.shall for fault in faults)
+    if as_json:
+        print_json({"conforms": conforms, "faults": [fault._asdict() for fault in faults]})
+    else:
+        for fault in faults:
+            print(printable(f"{file}: {'fault' if fault.shall else 'caution'}: {fault}"))
+        verdict = "conforms" if conforms else "does not conform"
+        print(printable(f"{file}: {verdict} to ISO/IEC 29159-1"))
+    raise typer.Exit(0 if conforms else 1)
+
+
+def plot(
+    file: RecordFile,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="A .pdf, .svg or .png file.")
+    ],
+) -> None:
+    """Draw a record's CDFs, densities and error rates."""
+    from irex.formats.fusion import read_fif
+    from irex.report import plot_fif
+
+    refuse_to_overwrite([file], output)
+    plot_fif(read_fif(file), output)
+    tell(f"Plot: {output}")
+
+
+def evaluate(
+    file: RecordFile,
+    scores: Annotated[
+        list[float], typer.Argument(metavar="SCORE...", help="Put -- before a negative one.")
+    ],
+    as_json: Json = False,
+) -> None:
+    """The CDF and the density of each distribution at given scores. Type 1 is taken as normal."""
+    from irex.formats.fusion import read_fif
+    from irex.metrics.fusion import cdf, density
+
+    rows = [
+        {
+            "score": score,
+            "type": instance.type,
+            "distribution": which,
+            "cdf": float(cdf(each, score)),
+            "density": float(density(each, score)),
+        }
+        for instance in read_fif(file).instances
+        for which, each in instance.present.items()
+        for score in scores
+    ]
+    if as_json:
+        print_json(rows)
+        return
+    lines = [[f"{v:.9g}" if isinstance(v, float) else v for v in row.values()] for row in rows]
+    print_table(("Score", "Type", "Distribution", "CDF", "Density"), lines)

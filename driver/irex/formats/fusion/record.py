@@ -1,0 +1,105 @@
+"""What a fusion record holds. Scores are in the record's own sense."""
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irex.errors import InputError
+from irex.formats.bee_matrix import Sense
+from irex.formats.fusion.codes import CLASSES, EMPIRICAL, IRIS, QUALITY_NOT_COMPUTED
+
+Floats = NDArray[np.float64]
+
+
+class Parameter(NamedTuple):
+    """Subtype A. `kind` is from Table 12 and `origin` from Table 13."""
+
+    kind: int
+    origin: int
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class LocationScale:
+    """One distribution of Type 1. In every type, 0 `comparisons` means an unknown number."""
+
+    type: ClassVar[int] = 1
+    comparisons: int
+    location: Parameter
+    scale: Parameter
+
+
+class _EqualByArrays:
+    def __eq__(self: Any, other: object) -> bool:
+        return type(self) is type(other) and all(
+            np.array_equal(getattr(self, each.name), getattr(other, each.name))
+            for each in fields(self)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CdfTable(_EqualByArrays):
+    """Subtype B, one distribution of Type 2: the share of scores at or below each of `scores`."""
+
+    type: ClassVar[int] = 2
+    comparisons: int
+    scores: Floats
+    shares: Floats
+    origin: int = EMPIRICAL
+    prenormalized: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class CdfSpline(_EqualByArrays):
+    """Subtype C, one distribution of Type 3: a cubic B-spline of N knots and N − 4 coefficients."""
+
+    type: ClassVar[int] = 3
+    comparisons: int
+    knots: Floats
+    coefficients: Floats
+    origin: int = EMPIRICAL
+    prenormalized: bool = False
+
+
+Distribution = LocationScale | CdfTable | CdfSpline
+
+
+@dataclass(frozen=True, slots=True)
+class TypeInstance:
+    """Either or both distributions, of one type."""
+
+    impostor: Distribution | None = None
+    genuine: Distribution | None = None
+
+    def __post_init__(self) -> None:
+        if len({each.type for each in self.present.values()}) != 1:
+            raise InputError("a type instance holds one or two distributions, of one type (7.4)")
+
+    @property
+    def present(self) -> dict[str, Distribution]:
+        both = zip(CLASSES, (self.impostor, self.genuine), strict=True)
+        return {name: each for name, each in both if each is not None}
+
+    @property
+    def type(self) -> int:
+        return next(iter(self.present.values())).type
+
+
+@dataclass(frozen=True, slots=True)
+class FusionRecord:
+    """The header of Table 7, and at most one instance of each type."""
+
+    sense: Sense
+    instances: tuple[TypeInstance, ...]
+    biometric_type: int = IRIS
+    product: int = 0
+    product_version: int = 0
+    database: int = 0
+    enrollment_quality: int = QUALITY_NOT_COMPUTED
+    verification_quality: int = QUALITY_NOT_COMPUTED
+
+    def distributions(self, which: str) -> dict[int, Distribution]:
+        """The "impostor" or the "genuine" distribution, by each type that holds it."""
+        return {each.type: each.present[which] for each in self.instances if which in each.present}

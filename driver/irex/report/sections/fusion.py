@@ -1,0 +1,146 @@
+"""Fused DET curves beside their parts."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from irex.report import wording as w
+from irex.report.charts.det import Curve, DetPanel, draw_det
+from irex.report.charts.style import Pen, nth_pen, shortened
+from irex.report.columns import Column, Row, numeric, table, text
+from irex.report.document import Block, Drawing, Section, figures
+from irex.report.results import Results, batches
+
+_RULES = {
+    "z-score": ("sum of z-scores", Pen("#555555", "^", (4, 1.5), filled=False)),
+    "impostor-cdf": ("sum of impostor CDFs", Pen("#909090", "v", (1, 1.2), filled=False)),
+    "likelihood-ratio": ("likelihood ratio", Pen("#000000", "D", (), filled=False)),
+}
+_EYES = {"left": nth_pen(4), "right": nth_pen(5)}
+# The findings quote one rule that is fixed beforehand: the best of three would flatter fusion.
+_QUOTED = "likelihood-ratio"
+_KINDS = {"matchers": "matchers", "eyes": "left with right eyes"}
+_PANELS = 3
+_MOST_NAMED = 3
+
+
+def section(results: Results) -> Section:
+    rates = results.table("fusion")
+    if rates.empty:
+        return Section("Fusion")
+    titles = {number: _title(rows) for number, rows in rates.groupby("group")}
+    rates = rates.assign(title=rates.group.map(titles))
+    first = rates.iloc[0]
+    blocks: list[Block] = [
+        "Baseline scores are fused through the records of ISO/IEC 29159-1. The records were "
+        f"fitted on {w.counted(first.fitting_subjects, 'subject')}, and every rate here is "
+        f"measured on the other {first.evaluation_subjects:,}, so the rates differ from those "
+        "under Accuracy. A fusion and its parts are measured on the same comparisons. A failed "
+        "score adds no evidence, and a fused comparison fails only if all its scores did."
+    ]
+    findings = []
+    for kind, words in _KINDS.items():
+        if not (rows := rates[rates.fusion == kind]).empty:
+            blocks += _blocks(results, rows, kind, words)
+            findings += _findings(results, rows, words)
+    return Section("Fusion", blocks, findings)
+
+
+def _title(rows: pd.DataFrame) -> str:
+    """Names come from the matcher column alone, which is the one that is made anonymous."""
+    names = [name for name in rows.matcher.unique() if name]
+    return " + ".join(names) if len(names) <= 2 else f"all {len(names)} matchers"
+
+
+def _scores(row: Row) -> str:
+    if row["rule"]:
+        return _RULES[row["rule"]][0]
+    return f"{row['part']} eye" if row["fusion"] == "eyes" else str(row["matcher"])
+
+
+def _blocks(results: Results, rates: pd.DataFrame, kind: str, words: str) -> list[Block]:
+    groups = [rows for _, rows in rates.groupby("group")]
+    caption = f"DET curves of the fusion of {words}, in black and grey, beside their parts."
+    if kind == "eyes":
+        caption += " A subject’s n-th left and n-th right images are taken as one presentation."
+    if (share := rates.impostor_share.min()) < 1:
+        caption += f" A random {w.percent(share)} of the impostor comparisons is used."
+    drawings = [_drawing(results, each) for each in batches(groups, _PANELS)]
+    return [
+        *figures(f"det-fusion-{kind}", caption, drawings),
+        *table(
+            f"fusion-{kind}",
+            f"Error rates of the fusion of {words}. The best part is the one with the lowest FNMR.",
+            rates[rates.target_fmr == _target(results, rates)],
+            text("title", "Matcher" if kind == "eyes" else "Matchers"),
+            Column("Scores", _scores),
+            "target fnmr fnmr_interval fmr",
+            numeric("difference", "FNMR − best part (points)", w.points),
+            Column("95% interval", _difference_interval, "difference_high"),
+        ),
+    ]
+
+
+def _difference_interval(row: Any) -> str:
+    if not row["rule"]:
+        return w.MISSING
+    return f"{w.points(row['difference_low'])} to {w.points(row['difference_high'])}"
+
+
+def _target(results: Results, rates: pd.DataFrame) -> float:
+    """Half of the subjects may not support the report's own target; then the nearest that is."""
+    supported = rates.target_fmr[rates.target_supported & (rates.target_fmr >= results.target)]
+    return float(supported.min() if len(supported) else rates.target_fmr.max())
+
+
+def _drawing(results: Results, groups: Sequence[pd.DataFrame]) -> Drawing:
+    det = results.table("fusion_det")
+    legend: dict[str, Pen] = {}
+    panels = []
+    for rates in groups:
+        curves = []
+        corners = det[det.group == rates.group.iloc[0]]
+        for (part, rule), points in rates.groupby(["part", "rule"], sort=False):
+            row = points.iloc[0]
+            if rule:
+                label, pen = _RULES[rule]
+            elif row.fusion == "eyes":
+                label, pen = f"{part} eye", replace(_EYES[part], dashes=())
+            else:
+                label, pen = (
+                    results.label(row.matcher),
+                    replace(results.pen(row.matcher), dashes=()),
+                )
+            own = corners[(corners.part == part) & (corners.rule == rule)]
+            marks = points.loc[points.target_supported, ["target_fmr", "fnmr"]].to_numpy().tolist()
+            counts = int(row.genuine_comparisons), int(row.impostor_comparisons)
+            curves.append(
+                Curve(pen, own.fmr.to_numpy(float), own.fnmr.to_numpy(float), *counts, marks)
+            )
+            legend[label] = pen
+        names = [results.label(name) for name in rates.matcher.unique() if name]
+        title = " + ".join(names) if len(names) <= 2 else rates.title.iloc[0]
+        panels.append(DetPanel(shortened(title, 5.2 / len(groups)), curves))
+    rules_last = sorted(legend.items(), key=lambda entry: entry in _RULES.values())
+    return functools.partial(draw_det, [("", panels)], rules_last, results.axes)
+
+
+def _findings(results: Results, rates: pd.DataFrame, words: str) -> list[str]:
+    target = _target(results, rates)
+    rows = rates[(rates.target_fmr == target) & (rates.rule == _QUOTED) & rates.target_supported]
+    if rows.empty:
+        return []
+    quoted = list(rows.head(1 if rows.fusion.iloc[0] == "matchers" else _MOST_NAMED).itertuples())
+    each = [
+        f"from {w.percent(max(row.fnmr - row.difference, 0))} to {w.percent(row.fnmr)} for "
+        f"{row.title} (interval of the change {w.points(row.difference_low)} to "
+        f"{w.points(row.difference_high)} points)"
+        for row in quoted
+    ]
+    return [
+        f"On held-out subjects at FMR ≤ {w.percent(target)}, fusing {words} by likelihood ratio "
+        f"took FNMR, against the best part alone, {w.listed(each)}."
+    ]
