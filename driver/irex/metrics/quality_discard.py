@@ -40,7 +40,8 @@ class DiscardCurve:
     @property
     def ideal_fnmr(self) -> Scores:
         """At each step, had as many comparisons been discarded, the errors first."""
-        return (int(self.errors[0]) - self.discarded).clip(min=0) / self.kept
+        left: NDArray[np.int64] = np.maximum(self.errors[0] - self.discarded, 0)
+        return left / self.kept
 
     @property
     def random_fnmr(self) -> float:
