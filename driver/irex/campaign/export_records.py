@@ -6,13 +6,13 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from irex.campaign.images import Image
-from irex.campaign.stages.coding import with_data
 from irex.campaign.stored import StoredCampaign
 from irex.errors import InputError, IrexError, warn
 from irex.files import write_bytes
 from irex.formats import ImageFormat, Record, decode_record, encode_record
 from irex.formats.tidy import write_table
 from irex.imaging import decompress
+from irex.imaging.conversions import with_data
 from irex.sdk.calls import Capture
 
 _FORMATS = {"jpeg": ImageFormat.JPEG, "jpeg2000": ImageFormat.JPEG2000}

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from irex.errors import InputError
-from irex.formats.scores.columns import Columns, find_columns
+from irex.formats.scores.columns import Columns, find_columns, sense_of
 from irex.formats.scores.intake import Intake
 from irex.formats.scores.numbers import NumberReader
 from irex.formats.scores.table import TableReader
@@ -23,8 +23,8 @@ def read_parquet(path: Path, intake: Intake, genuine: bool | None) -> None:
     try:
         with pq.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as file:
             names = file.schema_arrow.names
-            if genuine is not None and len(names) == 1 and not _names_its_sense(names[0], intake):
-                columns = Columns(score=0)
+            if genuine is not None and len(names) == 1:
+                columns = Columns(score=0, sense=sense_of(names[0]))
             else:
                 columns = find_columns(str(path), names, intake.hints, labelled=genuine is None)
             wanted = [names[at] for at in columns.used]
@@ -33,13 +33,6 @@ def read_parquet(path: Path, intake: Intake, genuine: bool | None) -> None:
             _read_runs(path, runs, columns, intake, genuine)
     except (pa.ArrowException, OSError, UnicodeError, KeyError) as error:
         raise InputError(f"{path}: cannot be read as Parquet: {str(error).strip()}") from None
-
-
-def _names_its_sense(name: str, intake: Intake) -> bool:
-    try:
-        return bool(find_columns("", [name], intake.hints, labelled=False).sense)
-    except InputError:
-        return False
 
 
 def _checked(batch: Any, name: str) -> Any:

@@ -14,19 +14,20 @@ Pair = tuple[int, int]  # The enrollment column and the verification column.
 
 _SENSES: dict[str, Sense] = {
     "distance": "distance",
+    "distances": "distance",
     "dist": "distance",
     "dissimilarity": "distance",
     "hd": "distance",
     "hamming": "distance",
     "similarity": "similarity",
+    "similarities": "similarity",
     "sim": "similarity",
 }
-_SCORE_WORDS = {*_SENSES, "score", "scores", "distances", "similarities"}
-_PLURALS = {"distances": "distance", "similarities": "similarity"}
-# Names earlier in a list are preferred. "match" may be a decision, so it comes last.
+_SCORE_WORDS = {*_SENSES, "score", "scores"}
+# Names earlier in a list are preferred. The vague ones count only where no subjects are named.
 _LABELS = """genuine is_genuine mated is_mated label labels ground_truth truth y_true same is_same
-    impostor is_impostor imposter is_imposter class pair type y target""".split()  # noqa: SIM905
-_DECISIONS = ("match", "is_match")
+    impostor is_impostor imposter is_imposter""".split()  # noqa: SIM905
+_VAGUE_LABELS = ("class", "pair", "type", "y", "target", "match", "is_match")
 _SIDES = [
     ("enrollment_{}", "verification_{}"),
     ("enrolment_{}", "verification_{}"),
@@ -45,9 +46,16 @@ _SAMPLES = ("image", "sample", "key", "file", "path", "template", "template_id",
 _GROUPS = ("matcher", "algorithm", "system", "method", "condition", "scenario")
 
 
+class SeveralScores(InputError):
+    """More than one column is named as a score."""
+
+
 @dataclass(frozen=True, slots=True)
 class Columns:
-    """Places in a row. `inverted` is for a label column that is named for the impostors."""
+    """Places in a row. `inverted` is for a label column that is named for the impostors.
+
+    `named` tells that a header gave them; bob's files have none, and often "x" for every sample.
+    """
 
     score: int
     sense: Sense | None = None
@@ -56,6 +64,7 @@ class Columns:
     subjects: Pair | None = None
     samples: Pair | None = None
     eyes: Pair | None = None
+    named: bool = False
     groups: dict[str, int] = field(default_factory=dict)
 
     @property
@@ -66,12 +75,17 @@ class Columns:
 
 
 def _canonical(heading: str) -> str:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[.()\[\]]", " ", heading.lstrip("#"))
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[.,()\[\]]", " ", heading.lstrip("#"))
     return column_name(words).strip("_")
 
 
 def names_a_score(heading: str) -> bool:
     return not _SCORE_WORDS.isdisjoint(_canonical(heading).split("_"))
+
+
+def sense_of(heading: str) -> Sense | None:
+    senses = {_SENSES[word] for word in _canonical(heading).split("_") if word in _SENSES}
+    return senses.pop() if len(senses) == 1 else None
 
 
 def find_columns(place: str, headings: Sequence[str], hints: Hints, *, labelled: bool) -> Columns:
@@ -95,13 +109,14 @@ def find_columns(place: str, headings: Sequence[str], hints: Hints, *, labelled:
 
     scores = [_canonical(hints.score_column)] if hints.score_column else None
     scores = scores or [name for name in dict.fromkeys(names) if names_a_score(name)]
-    if len(scores) != 1:
-        cause = f"{' and '.join(scores)} could each be" if scores else "no column is named as"
-        raise InputError(f"{place}: {cause} the score; choose with --score-column; {listed}")
-    senses = {_SENSES.get(_PLURALS.get(word, word)) for word in scores[0].split("_")} - {None}
+    mend = f"choose with --score-column; {listed}"
+    if len(scores) > 1:
+        raise SeveralScores(f"{place}: {' and '.join(scores)} could each be the score; {mend}")
+    if not scores:
+        raise InputError(f"{place}: no column is named as the score; {mend}")
     subjects = pair(_SUBJECTS)
     taken = {scores[0], *(names[at] for at in subjects or ())}
-    known = (*_LABELS, *(() if subjects else _DECISIONS))
+    known = (*_LABELS, *(() if subjects else _VAGUE_LABELS))
     labels = [name for name in known if name in names and name not in taken]
     if hints.label_column:
         labels = [_canonical(hints.label_column)]
@@ -113,11 +128,12 @@ def find_columns(place: str, headings: Sequence[str], hints: Hints, *, labelled:
     label = labels[0] if labels and labelled else None
     return Columns(
         score=index(scores[0]),
-        sense=senses.pop() if len(senses) == 1 else None,
+        sense=sense_of(scores[0]),
         label=None if label is None else index(label),
         inverted="impost" in (label or ""),
         subjects=subjects,
         samples=pair(_SAMPLES),
         eyes=pair(["eye", "side"]),
+        named=True,
         groups={name: names.index(name) for name in _GROUPS if name in names},
     )

@@ -68,7 +68,7 @@ def read_scores(
         intake = Intake(Hints(score_column, label_column, genuine_label, decimal))
         used = list(paths)
         if at in matrices:
-            from irex.formats.scores.bee_scores import read_bee
+            from irex.formats.scores.bee_scores import read_bee  # As in `_read`.
 
             sigsets = (targets[at], queries[at]) if targets else None
             used += read_bee(paths[0], intake, masks.get(at), sigsets)

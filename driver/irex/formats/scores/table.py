@@ -36,7 +36,8 @@ class TableReader:
         self._numbers = numbers
         self._labels = LabelReader(intake.hints.genuine_label, columns.inverted)
         self._groups: dict[str, set[str]] = {name: set() for name in columns.groups}
-        self._opposite = 0
+        self._opposite = self._with_itself = self._genuine_count = 0
+        self._genuine_values: set[float] = set()
         if columns.sense:
             intake.senses.add(columns.sense)
 
@@ -55,7 +56,13 @@ class TableReader:
             opposite = self._opposite_eyes(cells, place)
             genuine, impostor = classes_by_identity(subjects[0] == subjects[1], opposite)
             self._opposite += int(np.count_nonzero(~(genuine | impostor)))
-        self._intake.add(scores, genuine, impostor, subjects, self._ids(cells, columns.samples))
+            if len(self._genuine_values) < 2:
+                self._genuine_values.update(np.unique(scores[genuine])[:2].tolist())
+                self._genuine_count += int(np.count_nonzero(genuine))
+        samples = self._ids(cells, columns.samples)
+        if samples and columns.named:
+            self._with_itself += int(np.count_nonzero(genuine & (samples[0] == samples[1])))
+        self._intake.add(scores, genuine, impostor, subjects, samples)
         for name, at in columns.groups.items():
             if len(self._groups[name]) < 2:
                 self._groups[name].update(pc.unique(_as_text(cells[at]))[:2].to_pylist())
@@ -66,6 +73,16 @@ class TableReader:
             warn(
                 f"{self._path}: {self._opposite:,} comparisons of one subject's left and right "
                 "eye are neither genuine nor impostor, and are left out"
+            )
+        if self._with_itself:
+            warn(
+                f"{self._path}: {self._with_itself:,} genuine comparisons name one image on both "
+                "sides; they are counted, and make FNMR too low"
+            )
+        elif len(self._genuine_values) == 1 < self._genuine_count:
+            warn(
+                f"{self._path}: all comparisons with equal ids have the same score; if the ids "
+                "name images and not subjects, these are not genuine comparisons"
             )
         for name, values in self._groups.items():
             if len(values) > 1:

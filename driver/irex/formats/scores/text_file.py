@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from irex.errors import InputError, warn
 from irex.formats.scores.cells import SPACE, Cells, split_lines
+from irex.formats.scores.delimiter import Sample, comment_pattern
 from irex.formats.scores.intake import Intake, classes_by_identity
-from irex.formats.scores.layout import SAMPLE_LINES, Layout, comment_pattern, find_layout
+from irex.formats.scores.layout import SAMPLE_LINES, Layout, find_layout
 from irex.formats.scores.lines import Lines, read_lines
 from irex.formats.scores.numbers import NumberReader
 from irex.formats.scores.table import TableReader
@@ -22,7 +23,7 @@ _SAMPLE_BYTES = 2**18
 def read_text_scores(path: Path, intake: Intake, genuine: bool | None) -> None:
     """With `genuine` given, the file is a list of that class."""
     runs, opening = read_lines(path), []
-    sample: list[tuple[int, str]] = []
+    sample: Sample = []
     size = 0
     for run in runs:
         opening.append(run)
@@ -82,6 +83,7 @@ def _read_matrix(
     targets, across = intake.places(map(restore, edge)), np.arange(1, len(edge) + 1)
     diagonal: list[float] = []
     done = blank = 0
+    strangers: list[str] = []
     for cells in rows:
         cells.require_width(len(edge) + 1)
         names = cells.column(0).to_pylist()
@@ -97,9 +99,15 @@ def _read_matrix(
         queries = intake.places(map(restore, names))[:, None]
         genuine, impostor = classes_by_identity(queries == targets, False)
         intake.add(scores, genuine, impostor, (targets, queries))
+        strangers += [names[at] for at in np.flatnonzero(~genuine.any(axis=1))]
         diagonal += scores.diagonal(done)[genuine.diagonal(done)].tolist()
         done += len(names)
     numbers.finish()
+    if strangers:
+        warn(
+            f'{path}: {len(strangers):,} rows, such as "{strangers[0][:60]}", have an id that no '
+            "column has; all their cells are impostor comparisons"
+        )
     if blank:
         warn(f"{path}: {blank:,} empty cells are counted as failed comparisons")
     if len(diagonal) == len(edge) == done and len(set(diagonal)) == 1:
