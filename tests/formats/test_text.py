@@ -29,6 +29,11 @@ def test_a_legacy_code_page_is_announced(saved):
         assert read_text(saved("name\nZoë’s €".encode("cp1252"))) == "name\nZoë’s €"  # noqa: RUF001
 
 
+def test_a_name_is_the_same_in_both_halves_of_a_file_of_two_encodings(saved):
+    with pytest.warns(IrexWarning, match="line 2: not UTF-8"):
+        assert read_text(saved("Zoë\n".encode() + "Zoë".encode("cp1252"))) == "Zoë\nZoë"
+
+
 def test_no_two_legacy_bytes_become_one_character():
     assert len(set(decode_legacy(bytes(range(256))))) == 256
 

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 LEGACY = "cp1252"
+_BEYOND_ASCII = re.compile(r"[\x80-\xff]+")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -40,13 +41,22 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path}, byte {error.start}: not valid {encoding} text") from None
-        text = decode_legacy(content)
+        text = _BEYOND_ASCII.sub(_decode_run, content.decode("latin-1"))
         if "\0" not in text:
             line = content.count(b"\n", 0, error.start) + 1
             warn(f"{path}, line {line}: not UTF-8, so the file is read as Windows-1252")
     if "\0" in text:
         raise InputError(f"{path}: not a text file; from a spreadsheet, save it as CSV")
     return re.sub(r"\r\n?", "\n", text)
+
+
+def _decode_run(found: re.Match[str]) -> str:
+    """In a file pieced together from both encodings, one name must not become two."""
+    run = found[0].encode("latin-1")
+    try:
+        return run.decode()
+    except UnicodeDecodeError:
+        return decode_legacy(run)
 
 
 def decode_legacy(content: bytes) -> str:
