@@ -86,6 +86,18 @@ def test_a_pgm_is_scaled_by_its_maximum_value_even_when_dark(maximum):
         assert f"maximum value {maximum} " in raster.conversion
 
 
+def test_a_stated_depth_of_12_bits_is_believed_even_when_dark():
+    dark = GREY // 8
+    # Pillow writes only 16 bits. The decoder adds half the stated range, so this restates it.
+    content = bytearray(
+        coded((dark.astype(np.uint16) << 4) + 32768 - 2048, "JPEG2000", no_jp2=True)
+    )
+    content[42] = 12 - 1
+    raster = decode(bytes(content))
+    assert np.array_equal(raster.pixels, dark)
+    assert (raster.conversion, raster.lossy) == ("12-bit grey was reduced to its top 8 bits", False)
+
+
 def test_deep_colour_is_announced_and_never_read_as_black():
     def content(shift):
         values = np.repeat(GREY.astype(np.uint16) << shift, 3, axis=1).astype(">u2")

@@ -29,6 +29,7 @@ class Outline(NamedTuple):
     name: str
     colour: str
     points: NDArray[np.float64]
+    width: int = 1
 
 
 def draw_boundaries(
@@ -49,7 +50,7 @@ def draw_boundaries(
     picture = Image.fromarray(pixels).convert("RGB")
     pen = ImageDraw.Draw(picture)
     for outline in outlines:
-        pen.line(np.rint(outline.points).ravel().tolist(), COLOURS[outline.colour])
+        pen.line(np.rint(outline.points).ravel().tolist(), COLOURS[outline.colour], outline.width)
     return picture, {outline.name: outline.colour for outline in outlines}
 
 
@@ -66,10 +67,15 @@ def _table_6(image: IrisImage) -> Iterator[Outline]:
     polar = image.polar
     for radius in filter(None, (polar.inner_radius, polar.outer_radius)):
         yield Outline("polar circles", "pink", _circle(polar.x, polar.y, radius))
+    # A chain code runs along its ellipse, and would hide a thin one.
     if image.pupil.present:
-        yield Outline("pupil ellipse", "orange", _ellipse(image.pupil))
+        yield Outline(
+            "pupil ellipse", "orange", _ellipse(image.pupil), 3 if image.pupil_chain else 1
+        )
     if image.iris.present:
-        yield Outline("iris ellipse", "sky blue", _ellipse(image.iris))
+        yield Outline(
+            "iris ellipse", "sky blue", _ellipse(image.iris), 3 if image.sclera_chain else 1
+        )
     if image.pupil_chain:
         yield Outline("pupil chain code", "yellow", np.array(image.pupil_chain.points(), float))
     if image.sclera_chain:
