@@ -89,4 +89,16 @@ const char *host_describe_call(int number);
 /* NaN for an image that is smaller than the window. */
 double pixels_ssim(const BYTE *a, const BYTE *b, size_t width, size_t height);
 
+/* ---- Confinement of a whole program (program_files.c, program_calls.c) ---- */
+
+/* Allow reading and running `paths`, changing only the first `writable` of them, and from
+ * Landlock 6 on signalling only descendants. Returns Landlock's version, or -errno. */
+int program_restrict_files(const char **paths, int count, int writable);
+
+/* Give up root's privileges, and refuse the calls that reach past Landlock. Returns 0 or -errno. */
+int program_restrict_calls(void);
+
+/* Become the parent of every descendant that loses its own. Returns 0 or -errno. */
+int program_adopt_orphans(void);
+
 #endif

@@ -52,7 +52,8 @@ def estimate_campaign(
         experiment = read_experiment(experiment)
     folder = Path(folder).absolute()
     check_folder(folder)
-    inputs, store = open_inputs(experiment, progress or (lambda *_: None)), Store(folder / "store")
+    inputs = open_inputs(experiment, folder, progress or (lambda *_: None))
+    store = Store(folder / "store")
     pixels = fmean(check_images(inputs, inspect))
     tried = {name: task.key for name, task in trial_tasks(inputs).items() if store.has(task.key)}
     plan = Plan(inputs, store, {n: store.load(key).facts["given_up"] for n, key in tried.items()})

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from irex.campaign.census import Census, choose_splits, take_census
@@ -10,9 +11,11 @@ from irex.campaign.conditions import SURVEYED_KINDS
 from irex.campaign.experiment import Experiment
 from irex.campaign.images import Chunk, Image, Panel, arrange, identify
 from irex.campaign.pairs import Pairs, pair_up
+from irex.campaign.participants import load_participants
 from irex.corpus import Entry, Manifest, read_manifest
 from irex.errors import InputError, raise_problems, warn
 from irex.formats import Eye
+from irex.ice.participant import Participant
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
 from irex.sdk import Sdk, calls, load_sdk
 from irex.sdk.library import why_missing
@@ -31,22 +34,26 @@ class Inputs:
     panels: list[Panel]
     blocks: list[Pairs]
     census: Census
+    participants: dict[str, Participant]
 
     @property
     def chunks(self) -> list[Chunk]:
         return [chunk for panel in self.panels for chunk in panel.chunks]
 
 
-def open_inputs(experiment: Experiment, progress: Progress) -> Inputs:
+def open_inputs(experiment: Experiment, results: Path, progress: Progress) -> Inputs:
     manifest = read_manifest(experiment.corpus)
     entries = manifest.included
     splits = choose_splits(manifest, experiment.settings.analysis.splits)
     sdks = _load_sdks(experiment)
+    participants = load_participants(experiment, manifest, results)
     images = identify(manifest, lambda done: progress("Reading images", done, len(entries)))
     panels = arrange(entries, images)
     blocks = pair_up(entries, panels, experiment.settings)
     census = take_census(entries, blocks, splits)
-    inputs = Inputs(experiment, sdks, manifest, entries, images, panels, blocks, census)
+    inputs = Inputs(
+        experiment, sdks, manifest, entries, images, panels, blocks, census, participants
+    )
     _check_pairs(inputs)
     return inputs
 
@@ -83,11 +90,11 @@ def _load_sdks(experiment: Experiment) -> dict[str, Sdk]:
             warn(f"{sdk.name}: it makes none of the experiment's kinds, and takes no part")
     for gap in dict.fromkeys(gap for sdk in sdks.values() for gap in sdk.confinement.gaps):
         warn(f"SDKs are not fully confined: {gap}")
-    if not any(sdk.is_matcher for sdk in sdks.values()):
+    if not (experiment.settings.ice or any(sdk.is_matcher for sdk in sdks.values())):
         raise InputError(
             f'{experiment.path}: no SDK makes and matches templates; add one, such as "stub:gabor"'
         )
-    for kind in kinds:
+    for kind in kinds if sdks else ():
         if not any(kind in sdk.kinds for sdk in sdks.values()):
             warn(f"no SDK makes records of kind {kind}, so that kind is left out")
     return sdks

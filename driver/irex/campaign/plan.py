@@ -9,11 +9,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple, replace
 from typing import Any
 
-from irex.campaign.conditions import Condition, Variant, conditions_of, variants_of
+from irex.campaign.conditions import RAW, Condition, Variant, conditions_of, variants_of
 from irex.campaign.images import Chunk, sample
 from irex.campaign.inputs import Inputs, wanted_kinds
 from irex.campaign.pairs import Pairs
 from irex.campaign.stages.coding import Coding
+from irex.campaign.stages.ice import IceMatchTask, IceTrialTask
 from irex.campaign.stages.matching import MatchTask
 from irex.campaign.stages.production import Production
 from irex.campaign.stages.recut import Recut
@@ -29,15 +30,18 @@ from irex.sdk.calls import Role
 from irex.sdk.library import template_function
 
 
-def trial_tasks(inputs: Inputs) -> dict[str, TrialTask]:
+def trial_tasks(inputs: Inputs) -> dict[str, TrialTask | IceTrialTask]:
     images = sample(inputs.images, TRIAL_IMAGES)
     identities = [image.identity for image in images]
     samples, limits = inputs.experiment.settings.polar.samples, astuple(inputs.experiment.limits)
-    tasks = {}
+    tasks: dict[str, TrialTask | IceTrialTask] = {}
     for name, sdk in inputs.sdks.items():
         kinds = tuple(kind for kind in wanted_kinds(inputs.experiment) if kind in sdk.kinds)
         key = unit_key("trial", sdk.digest, limits, identities, kinds, samples)
         tasks[name] = TrialTask(key, sdk, images, kinds, samples)
+    for name, participant in inputs.participants.items():
+        key = unit_key("ice-trial", participant.digest, participant.seconds, limits, identities)
+        tasks[name] = IceTrialTask(key, participant, images)
     return tasks
 
 
@@ -66,6 +70,12 @@ class Plan:
         for condition in self.conditions:
             self._roles[condition.enrollment]["enrollment"] = None
             self._roles[condition.verification]["verification"] = None
+        self._ice_trials = {
+            name: task.key
+            for name, task in trial_tasks(inputs).items()
+            if name in inputs.participants and not given_up.get(name)
+        }
+        self.conditions += conditions_of(experiment, [RAW], list(self._ice_trials))
         sizes = inputs.census.by_block.sum(axis=0).tolist()
         self.blocks = {
             pairs: size for pairs, size in zip(inputs.blocks, sizes, strict=True) if size
@@ -152,8 +162,19 @@ class Plan:
         sdk = self.inputs.sdks[name]
         return MatchTask(key, sdk, pairs, enrolled[0], verified[0], self.blocks[pairs])
 
+    def _block_task(self, condition: Condition, pairs: Pairs) -> MatchTask | IceMatchTask:
+        if (participant := self.inputs.participants.get(condition.matcher)) is None:
+            return self.match_task(condition, pairs)
+        sides = [self.inputs.panels[side.panel] for side in (pairs.enrollment, pairs.verification)]
+        chunks = [[chunk.key for chunk in side.chunks] for side in sides]
+        facts = participant.digest, participant.seconds, self._limits, chunks, pairs.key
+        trial_key, weight = self._ice_trials[participant.name], self.blocks[pairs]
+        targets, queries = (side.images for side in sides)
+        key = unit_key("scores", "ice", *facts)
+        return IceMatchTask(key, participant, trial_key, pairs, targets, queries, weight)
+
     def score_keys(self, condition: Condition) -> list[str]:
-        return [self.match_task(condition, pairs).key for pairs in self.blocks]
+        return [self._block_task(condition, pairs).key for pairs in self.blocks]
 
     def region_tasks(self) -> list[RegionsTask]:
         if not any(variant.compression for variant in self.variants):
@@ -193,8 +214,8 @@ class Plan:
             return None
         return Step(recut, coding, self._interpolation(variant), extractions)
 
-    def missing_matches(self) -> Iterator[MatchTask]:
+    def missing_matches(self) -> Iterator[MatchTask | IceMatchTask]:
         for condition in self.conditions:
             for pairs in self.blocks:
-                if not self.store.has((task := self.match_task(condition, pairs)).key):
+                if not self.store.has((task := self._block_task(condition, pairs)).key):
                     yield task

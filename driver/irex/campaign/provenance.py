@@ -9,6 +9,7 @@ from typing import Any
 import irex
 from irex.campaign.census import genuine_pairs
 from irex.campaign.executors import usable_cores
+from irex.campaign.participants import as_sdk, paths_of
 from irex.campaign.plan import Plan
 from irex.campaign.store import digest
 from irex.campaign.workshop import machine_type
@@ -20,12 +21,15 @@ def provenance(plan: Plan, notices: list[str]) -> dict[str, Any]:
     experiment, entries = inputs.experiment, inputs.entries
     genuine, impostor = inputs.census.totals
     labels = [(entry.subject, entry.role) for entry in entries]
+    executables = inputs.participants.items()
     return {
         "name": experiment.name,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "experiment": {
             "sha256": experiment.digest,
-            "settings": experiment.settings.model_dump(mode="json", exclude_none=True),
+            "settings": experiment.settings.model_dump(
+                mode="json", exclude_none=True, exclude={"ice"}
+            ),
         },
         "corpus": {
             "hash": digest([image.identity for image in inputs.images], labels),
@@ -49,7 +53,9 @@ def provenance(plan: Plan, notices: list[str]) -> dict[str, Any]:
                 "confinement": asdict(sdk.confinement),
             }
             for name, sdk in inputs.sdks.items()
-        },
+        }
+        | {name: as_sdk(each, plan.given_up.get(name, ())) for name, each in executables},
+        "ice": {name: paths_of(each) for name, each in executables},
         "notices": notices,
         "versions": {
             "irex": irex.__version__,

@@ -14,6 +14,7 @@ from irex.campaign.folder import COMPLETE, SUMMARY, check_folder, locked, write_
 from irex.campaign.inputs import Inputs, Progress, check_images, open_inputs
 from irex.campaign.plan import Plan, trial_tasks
 from irex.campaign.provenance import provenance
+from irex.campaign.stages.ice import RUN
 from irex.campaign.stages.inspection import InspectionTask, images_key
 from irex.campaign.store import DamagedUnit, Store
 from irex.campaign.stored import write_index
@@ -58,7 +59,7 @@ def run_campaign(
         notices = stack.enter_context(noting_warnings())
         if in_place := folder.exists():  # Refuse at once, but make no folder for bad inputs.
             stack.enter_context(locked(folder))
-        inputs = open_inputs(experiment, progress)
+        inputs = open_inputs(experiment, folder, progress)
         if not in_place:
             stack.enter_context(locked(folder))
         if not (folder / SUMMARY).exists():
@@ -142,10 +143,11 @@ def _announce(given_up: Mapping[str, dict[str, Any]]) -> list[str]:
     for name, functions in given_up.items():
         for function, faults in functions.items():
             _, outcome, detail = faults[0]
+            guide = "tables/failures.csv" if function == RUN else "`irex validate`"
             verdicts.append(
                 f"{name}: gave up on {function}, which failed nearly every call of its trial "
                 f"({len(faults)} calls; {outcome}: {detail}). The results that need it are left "
-                "out; `irex validate` shows what is wrong"
+                f"out; {guide} shows what is wrong"
             )
             warn(verdicts[-1])
     return verdicts

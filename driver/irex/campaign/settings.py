@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from irex.errors import suggestion
 from irex.formats import Kind
 from irex.imaging.codecs import JPEG2000_OPTIONS, Codec, Compression, Target
 from irex.imaging.polar import Interpolation
@@ -139,11 +140,37 @@ class AnalysisSection(Section):
     splits: Annotated[tuple[str, ...], BeforeValidator(_listed)] | None = None
 
 
+class IceSection(Section):
+    path: Annotated[str, Field(min_length=1)]
+    read: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    seconds: Annotated[Number, Field(gt=0)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _path_or_table(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            return {"path": value}
+        if not isinstance(value, dict):
+            raise ValueError("expected the path of an ICE executable or its tree, in quotes")
+        for key in value:
+            if key.lower() not in cls.model_fields:
+                hint = suggestion(key, cls.model_fields) or "; expected path, read or seconds"
+                raise ValueError(f"unknown key {key}{hint}")
+        return {key.lower(): item for key, item in value.items()}
+
+    @model_validator(mode="after")
+    def _plain_paths(self) -> Self:
+        if any(character < " " for path in (self.path, *self.read) for character in path):
+            raise ValueError("a path holds a control character; write it with forward slashes")
+        return self
+
+
 class Settings(Section):
     format_version: Whole = FORMAT_VERSION
     name: str = ""
     corpus: Annotated[str, Field(min_length=1)]
-    sdks: Annotated[dict[str, str], Field(min_length=1)]
+    sdks: dict[str, str]
+    ice: dict[str, IceSection] = {}
     kinds: Several[Annotated[int, BeforeValidator(_kind)]] = (1, 3, 7, 16)
     scenarios: Several[Keyword[Scenario]] = get_args(Scenario)
     fmr: Several[Annotated[Number, Field(gt=0, lt=1)]] = (1e-3, 1e-4)
@@ -159,9 +186,22 @@ class Settings(Section):
     analysis: AnalysisSection = AnalysisSection()
     limits: LimitsSection = LimitsSection()
 
-    @field_validator("sdks")
+    @model_validator(mode="before")
     @classmethod
-    def _usable_names(cls, sdks: dict[str, str]) -> dict[str, str]:
+    def _executables_suffice(cls, document: Any) -> Any:
+        return {"sdks": {}} | document if "ice" in document else document
+
+    @model_validator(mode="after")
+    def _has_distinct_participants(self) -> Self:
+        if not (self.sdks or self.ice):
+            raise ValueError('[sdks] is empty; add one, such as gabor = "stub:gabor"')
+        if both := sorted(self.sdks.keys() & self.ice.keys()):
+            raise ValueError(f'"{both[0]}" is in both [sdks] and [ice]; rename one')
+        return self
+
+    @field_validator("sdks", "ice")
+    @classmethod
+    def _usable_names(cls, sdks: dict[str, Any]) -> dict[str, Any]:
         for name in sdks:
             if name == DRIVER:
                 raise ValueError(f'"{DRIVER}" names the producer of raw records; choose another')

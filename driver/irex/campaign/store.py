@@ -6,6 +6,7 @@ the binary parts, each starting on a multiple of 8 bytes.
 
 import hashlib
 import json
+import shutil
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ _RECIPES = {
     "scores": 1,
     "accuracy": 1,
     "repeats": 1,
+    "ice-trial": 1,
 }
 
 Part = bytes | NDArray[Any] | None
@@ -70,6 +72,11 @@ class Unit:
 @dataclass(frozen=True, slots=True)
 class Store:
     folder: Path
+
+    @property
+    def scratch(self) -> Path:
+        """Where an ICE executable runs, with its copies of the images."""
+        return self.folder / "scratch"
 
     def has(self, key: str) -> bool:
         return (self.folder / key).exists()
@@ -110,6 +117,7 @@ class Store:
 
     def discard_partial_files(self) -> None:
         """What a killed run was writing."""
+        shutil.rmtree(self.scratch, ignore_errors=True)
         for path in self.folder.glob(f"*/*/.*{PARTIAL_SUFFIX}"):
             path.unlink(missing_ok=True)
 

@@ -9,6 +9,7 @@ from irex.campaign.images import Chunk
 from irex.campaign.plan import Plan
 from irex.campaign.settings import DRIVER
 from irex.campaign.stages.analysis import AnalysisTask
+from irex.campaign.stages.ice import COMPARISON, RUN, WHOLE_RUN, IceTrialTask
 from irex.campaign.stages.trial import TrialTask
 from irex.campaign.tables.accuracy import Analyses
 from irex.campaign.tables.schema import Row
@@ -65,7 +66,7 @@ class Ledger:
         for _, clause, seen in facts.get("deviations", ()):
             self.breach(sdk, function, clause, seen)
 
-    def trial_failures(self, trials: Mapping[str, TrialTask]) -> Iterator[Row]:
+    def trial_failures(self, trials: Mapping[str, TrialTask | IceTrialTask]) -> Iterator[Row]:
         kinds = {function: int(kind) for kind, function in calls.PRODUCE.items()}
         for name, given_up in self._plan.given_up.items():
             for function, faults in given_up.items():
@@ -109,6 +110,9 @@ class Ledger:
     ) -> Iterator[Row]:
         for condition, analysis in analyses.items():
             name, variant = condition.matcher, condition.enrollment
+            if name in self._plan.inputs.participants:
+                yield from self._ice_failures(name, variant, tasks[condition], analysis)
+                continue
             self._note(name, calls.MATCH, analysis)
             timed = sum(Timing.from_json(each).calls for each in analysis["timing"].values())
             self._calls[name, calls.MATCH, variant] += timed
@@ -118,6 +122,21 @@ class Ledger:
                     self._calls[name, calls.MATCH, variant] += outcome in calls.FAULTS
                     images = [pairs.enrollment.images[column], pairs.verification.images[row]]
                     yield self._failure(name, calls.MATCH, variant, images, outcome, detail)
+
+    def _ice_failures(
+        self, name: str, variant: Variant, task: AnalysisTask, analysis: dict[str, Any]
+    ) -> Iterator[Row]:
+        self._note(name, RUN, analysis)
+        self._calls[name, RUN, variant] += sum(t.calls for t in self._timings[name, RUN].values())
+        self._calls[name, COMPARISON, variant] += sum(task.census.totals)
+        for key, pairs in (task.blocks[number] for number in analysis["failed_in"]):
+            for row, column, outcome, detail in self._plan.store.load(key).facts["failures"]:
+                if row == WHOLE_RUN:
+                    self._calls[name, RUN, variant] += 1
+                    yield self._failure(name, RUN, variant, [], outcome, detail)
+                else:
+                    images = [pairs.enrollment.images[column], pairs.verification.images[row]]
+                    yield self._failure(name, COMPARISON, variant, images, outcome, detail)
 
     def failure_rate_rows(self) -> Iterator[Row]:
         for (sdk, function, variant), count in self._calls.items():
@@ -136,7 +155,7 @@ class Ledger:
                     }
 
     def _each_timing(self) -> Iterator[tuple[Row, Timing]]:
-        names = list(self._plan.inputs.sdks)
+        names = [*self._plan.inputs.sdks, *self._plan.inputs.participants]
         order = sorted(
             self._timings, key=lambda at: (at[0] not in names or names.index(at[0]), at[1])
         )
@@ -153,7 +172,9 @@ class Ledger:
                 "median_ms": timing.quantile_ms(0.5),
                 "p95_ms": timing.quantile_ms(0.95),
                 "max_ms": timing.longest_ns / 1e6,
-                "limit_ms": calls.mean_limit_ms(row["function"]),
+                "limit_ms": None
+                if row["function"] == RUN
+                else calls.mean_limit_ms(row["function"]),
             }
 
     def quantile_rows(self) -> Iterator[Row]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from irex.campaign.conditions import Condition
 from irex.campaign.plan import Plan
 from irex.campaign.stages.analysis import AnalysisTask
+from irex.campaign.stages.ice import RUN, IceTrialTask
 from irex.campaign.stages.repeats import RepeatsTask
 from irex.campaign.stages.trial import TrialTask
 from irex.campaign.tables import accuracy, verdicts
@@ -48,12 +49,18 @@ def write_rates(
     }
     for name, rows in tables.items():
         save_table(folder, name, rows)
+    for row in rates:
+        if row["matcher"] in inputs.participants and row["eer"] > 0.5 and not row["failed_genuine"]:
+            warn(
+                f"{row['matcher']}: its genuine pairs score worse than its impostors; "
+                "its matrices may say D2 for similarities, or S2 for distances"
+            )
 
 
 def write_calls(
     folder: Path,
     plan: Plan,
-    trials: Mapping[str, TrialTask],
+    trials: Mapping[str, TrialTask | IceTrialTask],
     repeats: Mapping[str, RepeatsTask],
     tasks: Mapping[Condition, AnalysisTask],
     analyses: accuracy.Analyses,
@@ -94,7 +101,12 @@ def _warn_of_failures(plan: Plan, rates: list[Row]) -> None:
             failures[row["sdk"], row["function"]] += row["failures"]
             calls[row["sdk"], row["function"]] += row["calls"]
     for (sdk, function), count in failures.items():
-        if count >= 0.9 * calls[sdk, function]:
+        if function == RUN and count:
+            warn(
+                f"{sdk}: {count:,} of {calls[sdk, function]:,} runs of the executable failed. "
+                "All their comparisons count as non-matches; see tables/failures.csv"
+            )
+        elif count >= 0.9 * calls[sdk, function]:
             warn(
                 f"{sdk}: {function} failed nearly every call, {count:,} of "
                 f"{calls[sdk, function]:,}. Each counts as a non-match; see tables/failures.csv"

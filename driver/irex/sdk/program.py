@@ -1,0 +1,161 @@
+"""Running a vendor's whole program, confined and under limits of time and memory."""
+
+import contextlib
+import errno
+import json
+import os
+import select
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import psutil  # type: ignore[import-untyped, unused-ignore]
+
+from irex.binding import native_file
+from irex.errors import IrexError
+from irex.sdk import calls, program_main
+from irex.sdk.calls import Failure, Limits
+from irex.sdk.confinement import SYSTEM_LIBRARIES, Confinement, achieved
+
+PROGRAM_FOLDERS = ("/usr/local/bin", "/usr/bin", "/bin")
+# Landlock itself keeps a program from the memory, files and environment of others in /proc.
+SYSTEM_PATHS = (
+    *PROGRAM_FOLDERS, *SYSTEM_LIBRARIES, "/usr/local/lib", "/usr/libexec", "/usr/share",
+    "/etc/ld.so.cache", "/etc/localtime", "/dev/zero", "/dev/random", "/dev/urandom", "/proc",
+    "/sys/devices/system/cpu", "/sys/devices/system/node", "/sys/kernel/mm/transparent_hugepage",
+)  # fmt: skip
+_SCOPING_LANDLOCK = 6
+_TICK_SECONDS = 0.05
+_KEPT_OUTPUT = 2000
+_WHY_NOT_STARTED = {
+    errno.ENOENT: "the interpreter or loader that it names is not installed",
+    errno.EACCES: "it, or the interpreter that it names, may not be read and run",
+    errno.ENOEXEC: "it is neither a program for this machine nor a script with a #! line",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Program:
+    """It may also read `SYSTEM_PATHS`. `folder` is its working directory."""
+
+    command: Sequence[str] = ()
+    folder: Path = Path("/")
+    environment: Mapping[str, str] = field(default_factory=dict)
+    readable: Sequence[Path] = ()
+    writable: Sequence[Path] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """`killed` when a signal ended it that may have come from outside."""
+
+    failure: Failure | None
+    output: bytes
+    wall_ns: int
+    killed: bool
+
+
+def program_confinement(limits: Limits) -> Confinement:
+    """What this kernel will enforce, found by confining a process that then runs nothing."""
+    if not limits.confine:
+        return Confinement()
+    report = _keep(Program(), limits, limits.call_seconds + 60)[0]
+    if "files" not in report:
+        raise IrexError("a confined process could not be started")
+    found = achieved(report["files"], report["calls"])
+    gaps = [gap.replace("an SDK", "it") for gap in found.gaps]
+    if report["files"] < _SCOPING_LANDLOCK:
+        gaps.append("only Landlock from Linux 6.12 on can keep it from signalling your processes")
+    return replace(found, gaps=tuple(gaps))
+
+
+def run_program(program: Program, limits: Limits, seconds: float) -> Ending:
+    """When this returns, or this process dies, none of the program's processes is left."""
+    started = time.monotonic_ns()
+    report, failure, output = _keep(program, limits, seconds)
+    if (status := report["status"]) is not None:
+        failure = None  # It had ended by itself, perhaps while the driver was suspended.
+    if code := report.get("error"):
+        cause = _WHY_NOT_STARTED.get(code, os.strerror(code))
+        failure = Failure(calls.EXIT, f"it could not be started: {cause}")
+    elif status:
+        names = {-number: number.name for number in signal.Signals}
+        failure = (
+            Failure(calls.EXIT, f"status {status}")
+            if status > 0
+            else Failure(calls.CRASH, names.get(status, f"signal {-status}"))
+        )
+    killed = status in (-signal.SIGKILL, -signal.SIGTERM)
+    return Ending(failure, output, time.monotonic_ns() - started, killed)
+
+
+def _keep(
+    program: Program, limits: Limits, seconds: float
+) -> tuple[dict[str, Any], Failure | None, bytes]:
+    """The keeper's report, the limit that was passed if any, and the end of the output."""
+    setup = {
+        "native": native_file("libirex_host.so"),
+        "command": list(program.command),
+        "folder": program.folder,
+        "environment": dict(program.environment),
+        "confine": limits.confine,
+        "readable": [*program.readable, *SYSTEM_PATHS],
+        "writable": [*program.writable, os.devnull],
+    }
+    command, pipe = [sys.executable, "-I", "-S", program_main.__file__], subprocess.PIPE
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, env={}, start_new_session=True
+    ) as keeper:
+        assert keeper.stdin and keeper.stdout and keeper.stderr
+        with keeper.stdin:
+            keeper.stdin.write(json.dumps(setup, default=str).encode() + b"\n")
+            keeper.stdin.flush()
+            failure, output = _watch(keeper, keeper.stderr.fileno(), limits.memory_mb, seconds)
+        report = {key: value for line in keeper.stdout for key, value in json.loads(line).items()}
+    if "status" not in report:
+        raise IrexError(
+            "the process that watches an executable was killed. "
+            "Finished work is kept: run the same command again"
+        )
+    return report, failure, output
+
+
+def _watch(
+    keeper: "subprocess.Popen[bytes]", stream: int, memory_mb: int, seconds: float
+) -> tuple[Failure | None, bytes]:
+    output = b""
+    started = checked = time.monotonic()
+    poll, family = select.poll(), psutil.Process(keeper.pid)
+    poll.register(stream, select.POLLIN)
+    while True:
+        if poll.poll(_TICK_SECONDS * 1000):
+            if not (text := os.read(stream, 1 << 20)):
+                return None, output
+            output = (output + text)[-_KEPT_OUTPUT:]
+        elif keeper.poll() is not None:
+            return None, output
+        if (now := time.monotonic()) - checked >= _TICK_SECONDS:
+            checked = now
+            if _uses_more(family, memory_mb * 2**20):
+                return Failure(calls.MEMORY, f"over {memory_mb:,} MB"), output
+            if now - started > seconds:
+                return Failure(calls.TIMEOUT, f"no end within {seconds:g} s"), output
+
+
+def _uses_more(family: Any, most: int) -> bool:
+    """Sharing out the pages that processes have in common is slow, so it comes second."""
+    resident = {}
+    with contextlib.suppress(psutil.Error):
+        for process in family.children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                resident[process] = process.memory_info().rss
+    if sum(resident.values()) > most:
+        for process in resident:
+            with contextlib.suppress(psutil.Error):
+                resident[process] = process.memory_full_info().pss
+    return bool(sum(resident.values()) > most)
