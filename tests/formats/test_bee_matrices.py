@@ -131,3 +131,11 @@ def test_a_matrix_needs_a_mask_or_sigsets_of_its_own_shape(tmp_path, sigset):
     ):
         with pytest.raises(InputError, match=message):
             read_scores(matrix, **options)
+
+
+def test_a_mask_is_enough_when_the_sigsets_beside_it_do_not_fit(tmp_path, sigset):
+    write_matrix(tmp_path / "m.mtx", [[1, 2]], "distance", sigset.name, sigset.name)
+    write_mask(tmp_path / "m.mask", [[0xFF, 0x7F]], sigset.name, sigset.name)
+    with pytest.warns(IrexWarning, match="are not used"):
+        (scores,) = read_scores(tmp_path / "m.mtx")
+    assert (scores.scores(True).tolist(), scores.has_subjects) == ([1], False)

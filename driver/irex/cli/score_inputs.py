@@ -43,7 +43,7 @@ class ScoreInputs:
     """Each field is an option, and the argument of `irex.formats.read_scores` of that name."""
 
     files: Annotated[
-        _Paths, typer.Argument(metavar="[FILE]...", help="Files that hold both classes.")
+        _Paths, typer.Argument(metavar="FILE", help="Files that hold both classes.")
     ] = None
     genuine: Annotated[
         _Paths, _option("--genuine", "FILE", "Genuine scores, the score last on each line.")

@@ -27,18 +27,24 @@ def read_bee(
     matrix = read_matrix(path)
     assert matrix.sense
     intake.senses.add(matrix.sense)
-    if not sigsets:
+    edges = None
+    if sigsets:
+        edges = _edges(matrix, sigsets, intake)
+    else:
         if not mask_path and (beside := path.with_suffix(".mask")).is_file():
             warn(f"{path}: read with the mask beside it, {beside.name}")
             mask_path = beside
-        if sigsets := _named_sigsets(matrix):
-            warn(f"{path}: read with the sigsets that it names, {sigsets[0]} and {sigsets[1]}")
-    if not (mask_path or sigsets):
+        if named := _named_sigsets(matrix):
+            try:
+                edges, sigsets = _edges(matrix, named, intake), named
+                warn(f"{path}: read with the sigsets that it names, {named[0]} and {named[1]}")
+            except InputError as error:  # Nobody asked for them, and a mask can do without.
+                warn(f"the sigsets that {path} names are not used: {error}")
+    if not (mask_path or edges):
         raise InputError(
             f"{path}: a BEE matrix does not say which pairs are genuine; give --mask, or the "
             f"sigsets as --target and --query (it names {matrix.target} and {matrix.query})"
         )
-    edges = _edges(matrix, sigsets, intake) if sigsets else None
     if mask_path:
         _read_masked(matrix, read_mask(mask_path), edges, intake)
     elif edges:
