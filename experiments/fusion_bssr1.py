@@ -32,7 +32,8 @@ def print_fits(matrices):
         impostor = classes(matrix, np.arange(len(matrix)))[1]
         impostor = impostor[~np.isnan(impostor)]
         threshold = np.quantile(impostor, 1 - FMR, method="higher")
-        for number, options in ((2, {}), (2, {"points": 64}), (3, {})):
+        thinned = [(2, {"points": 64})] if np.unique(impostor).size > 64 else []
+        for number, options in ((2, {}), *thinned, (3, {})):
             fit = fit_record(None, impostor, "similarity", types=[number], **options)
             stored = fit.record.instances[0].impostor
             size = f"{len(stored.knots)} knots" if number == 3 else f"{len(stored.scores):,} points"

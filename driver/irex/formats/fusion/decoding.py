@@ -72,7 +72,7 @@ class _Reader:
             seen = f"the record length is {length:,}, but there are {size:,} bytes"
             self.faults.append(Fault(8, "6.4.4", seen))
         modality = self._number(3, "the biometric type", "6.4.5")
-        product = [self._number(2, "the product id", "6.4.6") for _ in range(2)]
+        product, version = [self._number(2, "the product id", "6.4.6") for _ in range(2)]
         database = self._number(2, "the database id", "6.4.7")
         qualities = [self._number(1, "a database quality", "6.4.8") for _ in range(2)]
         self.faults += rules.header_faults(modality, database, qualities)
@@ -82,7 +82,9 @@ class _Reader:
             instances.append(self._instance({each.type for each in instances}))
         if left := size - self._offset:
             raise self._stop(self._offset, "6.4.4", f"{left:,} bytes follow the last type instance")
-        return FusionRecord(sense, tuple(instances), modality, *product, database, *qualities)
+        return FusionRecord(
+            sense, tuple(instances), modality, product, version, database, *qualities
+        )
 
     def _instance(self, earlier: set[int]) -> TypeInstance:
         start = self._offset

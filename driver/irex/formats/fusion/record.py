@@ -1,7 +1,7 @@
 """What a fusion record holds. Scores are in the record's own sense."""
 
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,10 +32,9 @@ class LocationScale:
 
 
 class _EqualByArrays:
-    def __eq__(self: Any, other: object) -> bool:
+    def __eq__(self, other: object) -> bool:
         return type(self) is type(other) and all(
-            np.array_equal(getattr(self, each.name), getattr(other, each.name))
-            for each in fields(self)
+            np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
         )
 
 

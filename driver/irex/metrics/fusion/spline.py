@@ -12,10 +12,11 @@ from irex.metrics.ladder import Scores
 
 USUAL_KNOTS, MOST_KNOTS = 64, 256
 _POINTS = 1000
-_NOISE = 0.5  # In standard errors of the empirical CDF. A closer fit only roughens the density.
+_NOISE = 1.0  # In standard errors of the empirical CDF. A closer fit only roughens the density.
 _GUIDES = np.array([0.125, 0.375, 0.625, 0.875])
 _GUIDE_WEIGHT = 0.01
 _GRADING = 5
+_NARROWEST = 1e-90  # A cubic on a narrower piece overflows.
 
 
 def fit_spline(cdf: Empirical, most_knots: int | None = None) -> CdfSpline:
@@ -24,11 +25,14 @@ def fit_spline(cdf: Empirical, most_knots: int | None = None) -> CdfSpline:
     Knots are added one by one where the weighted error is greatest, up to `most_knots`. Without
     that, it is up to USUAL_KNOTS, and only until the fit is within the sample's own noise.
     """
-    if cdf.values.size == 1:
-        ends = cdf.values[0] + np.array([0, 1e-9 * max(abs(cdf.values[0]), 1)])
-        return CdfSpline(cdf.count, np.repeat(ends, DEGREE + 1), np.ones(DEGREE + 1))
     x, shares = _points(cdf)
-    guide = PchipInterpolator(x, shares)
+    apart = np.diff(x, append=np.inf) > _NARROWEST
+    x, shares = x[apart], shares[apart]
+    if x.size == 1:
+        ends = cdf.values[0] + np.array([0, 1e-9 * max(abs(x[0]), 1)])
+        return CdfSpline(cdf.count, np.repeat(ends, DEGREE + 1), np.ones(DEGREE + 1))
+    with np.errstate(all="ignore"):
+        guide = PchipInterpolator(x, shares)
     enough = 1e-3 if most_knots else _NOISE
     edges = x[[0, -1]]
     while True:
@@ -67,7 +71,7 @@ def _monotone_fit(knots: Scores, x: Scores, wanted: Scores, weights: Scores) -> 
     rising = np.cumsum(basis[:, ::-1], axis=1)[:, ::-1]
     system = np.column_stack([rising, wanted]) * (weights / weights.max())[:, None]
     steps_add_up_to_one = np.full(system.shape[1], 100.0)
-    small = np.linalg.qr(np.vstack([steps_add_up_to_one, system]), mode="r")
+    small = np.asarray(np.linalg.qr(np.vstack([steps_add_up_to_one, system]), mode="r"))
     steps = lsq_linear(small[:, :-1], small[:, -1], (0, np.inf), method="bvls", tol=1e-15).x
     coefficients: Scores = np.cumsum(np.maximum(steps, 0))
     return coefficients / float(coefficients[-1])
@@ -83,6 +87,6 @@ def _next_edge(edges: Scores, x: Scores, misses: Scores) -> float | None:
         left, right = edges[near[widths.argmax()] :][:2]
         inside = x[(x > left) & (x < right)]
         edge = inside[inside.size // 2] if inside.size else (left + right) / 2
-        if left < edge < right and min(edge - left, right - edge) > 1e-100:
+        if left < edge < right and min(edge - left, right - edge) > _NARROWEST:
             return float(edge)
     return None

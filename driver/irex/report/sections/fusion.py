@@ -64,8 +64,9 @@ def _scores(row: Row) -> str:
 def _blocks(results: Results, rates: pd.DataFrame, kind: str, words: str) -> list[Block]:
     groups = [rows for _, rows in rates.groupby("group")]
     caption = f"DET curves of the fusion of {words}, in black and grey, beside their parts."
+    caption += " Where curves coincide, the likelihood ratio hides the others."
     if kind == "eyes":
-        caption += " A subject’s n-th left and n-th right images are taken as one presentation."
+        caption += " The n-th left and n-th right images of a subject are one presentation."
     if (share := rates.impostor_share.min()) < 1:
         caption += f" A random {w.percent(share)} of the impostor comparisons is used."
     drawings = [_drawing(results, each) for each in batches(groups, _PANELS)]
@@ -133,14 +134,17 @@ def _findings(results: Results, rates: pd.DataFrame, words: str) -> list[str]:
     rows = rates[(rates.target_fmr == target) & (rates.rule == _QUOTED) & rates.target_supported]
     if rows.empty:
         return []
-    quoted = list(rows.head(1 if rows.fusion.iloc[0] == "matchers" else _MOST_NAMED).itertuples())
+    start = f"At FMR ≤ {w.percent(target)} on held-out subjects, fusing {words} by likelihood ratio"
+    clear = rows[(rows.difference_high < 0) | (rows.difference_low > 0)]
+    if clear.empty:
+        subjects = w.counted(rows.evaluation_subjects.iloc[0], "subject")
+        return [f"{start} made no change to the FNMR of the best part that {subjects} can show."]
     each = [
         f"from {w.percent(max(row.fnmr - row.difference, 0))} to {w.percent(row.fnmr)} for "
-        f"{row.title} (interval of the change {w.points(row.difference_low)} to "
-        f"{w.points(row.difference_high)} points)"
-        for row in quoted
+        f"{row.title}"
+        for row in clear.head(_MOST_NAMED).itertuples()
     ]
     return [
-        f"On held-out subjects at FMR ≤ {w.percent(target)}, fusing {words} by likelihood ratio "
-        f"took FNMR, against the best part alone, {w.listed(each)}."
+        f"{start} took FNMR {w.listed(each)}, against the best part alone. The 95% interval of "
+        f"the change excludes 0 in {len(clear)} of {w.counted(len(rows), 'fusion')}."
     ]
