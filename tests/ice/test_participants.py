@@ -1,4 +1,4 @@
-"""An ICE executable in a campaign gives the counts of a brute-force tally, or a recorded failure."""
+"""An ICE executable in a campaign gives the counts of brute force, or a recorded failure."""
 
 import json
 import math
