@@ -41,7 +41,7 @@ def _rate(name: str, errors: str, trials: str) -> Column:
 
 
 def _target(row: Row) -> str:
-    return w.percent(row["target_fmr"]) + ("" if row.get("target_supported", True) else " †")
+    return w.chosen(row["target_fmr"]) + ("%" if row.get("target_supported", True) else "% †")
 
 
 def _producers(row: Row) -> str:

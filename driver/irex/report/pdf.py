@@ -21,7 +21,7 @@ _WIDTH = WIDTH * 72
 _MARGIN = (A4[0] - _WIDTH) / 2
 _TALLEST_FIGURE = 640
 _FONT, _BOLD = "irex", "irex-bold"
-_CELL_POINTS, _CELL_PADDING, _LONGEST_CELL = 6.6, 3, 400
+_CELL_POINTS, _CELL_PADDING, _LONGEST_CELL = 6.6, 4, 400
 _ACCENT = "#14507a"
 
 
@@ -30,7 +30,7 @@ def _style(size: float, **settings: Any) -> Any:
     return ParagraphStyle("", **(font | settings))
 
 
-_TITLE = _style(18, fontName=_BOLD, spaceAfter=3)
+_TITLE = _style(16, fontName=_BOLD, spaceAfter=3)
 _HEADING = _style(12, fontName=_BOLD, textColor=_ACCENT, spaceBefore=14, spaceAfter=5)
 _BODY = _style(8.8, spaceAfter=6)
 _BULLET = _style(8.8, spaceAfter=4, leftIndent=12)
@@ -132,11 +132,12 @@ def _table(table: Table) -> Any:
 
 
 def _pictures(pictures: Pictures) -> Iterator[Any]:
+    small = _style(6.2, alignment=1)
     for row in pictures.rows:
         width = min(_WIDTH / len(row), 170)
         size = {"width": width - 8, "height": 0.72 * (width - 8), "kind": "proportional"}
         images = [each and platypus.Image(io.BytesIO(each.png), **size) for each in row]
-        captions = [each and _text(each.caption, _style(6.2, alignment=1)) for each in row]
+        captions = [each and [_text(x, small) for x in each.caption.split("\n")] for each in row]
         look = [
             ("FONT", (0, 0), (-1, -1), _FONT),
             ("ALIGN", (0, 0), (-1, -1), "CENTER"),

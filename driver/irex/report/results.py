@@ -60,10 +60,10 @@ class Results:
     def at(self) -> str:
         """The operating point in words. An unsupported target is not claimed as a rate."""
         if self.supported:
-            return f"at FMR ≤ {w.percent(self.target)}"
+            return f"at FMR ≤ {w.chosen(self.target)}%"
         most = int(self.headline("accuracy").false_matches.to_numpy().max(initial=0))
         allowed = f"at most {most} false match{'es' * (most > 1)}" if most else "no false match"
-        return f"at the threshold with {allowed} in {self.corpus['impostor_comparisons']:,}"
+        return f"at a threshold giving {allowed} in {self.corpus['impostor_comparisons']:,}"
 
     def headline(self, name: str) -> pd.DataFrame:
         table = self.table(name)

@@ -27,8 +27,16 @@ def number(value: float, digits: int = 3) -> str:
         return MISSING if math.isnan(value) else "∞" if value > 0 else "−∞"
     if abs(value) >= 10 ** (digits - 1):
         return f"{value:,.0f}".replace("-", "−")
-    text = np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
-    return text.replace("-", "−")
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")
+    decimals = digits - 1 - math.floor(math.log10(abs(rounded)))
+    return f"{rounded:.{decimals}f}".replace("-", "−")
+
+
+def chosen(rate: float) -> str:
+    """In percent, a rate that the user chose: exact, and without trailing zeros."""
+    return np.format_float_positional(100 * rate, 10, fractional=False, trim="-")
 
 
 def whole(value: float) -> str:

@@ -19,7 +19,7 @@ from irex.report.charts.sheet import LINE, WIDTH, Legend, Panel, Sheet, columns_
 from irex.report.charts.style import FORMATS, GREY, Pen, nth_pen, render, shortened
 
 Point = tuple[float, float]
-THRESHOLD_PEN = Pen("#000000", "+", ())
+THRESHOLD_PEN = Pen("#000000", "+", width=0.6)
 _MOST_BANDS = 4
 
 
@@ -46,6 +46,11 @@ class Curve:
     def separated(self) -> bool:
         return bool(np.any((self.fmr == 0) & (self.fnmr == 0)))
 
+    @property
+    def key(self) -> Pen:
+        """As the legend shows it."""
+        return self.pen if self.marks else replace(self.pen, marker="")
+
     def supported(self) -> tuple[Floats, Floats]:
         """The corners from the floor up to an FMR of 1. FNMR holds from each to the next."""
         if self.floor >= 1:
@@ -53,6 +58,10 @@ class Curve:
         above = self.fmr > self.floor
         fnmr = np.append(self.fnmr[~above].min(initial=1), self.fnmr[above])
         return np.r_[self.floor, self.fmr[above], 1], np.append(fnmr, fnmr[-1])
+
+    def band(self, fnmr: float) -> tuple[float, float]:
+        trials = self.independent_trials
+        return binomial_interval(fnmr * trials, trials) if trials else (fnmr, fnmr)
 
 
 class DetPanel(NamedTuple):
@@ -71,32 +80,36 @@ def draw_det(
     across, upward = _scales(curves, axes)
     lefts, width = columns_of(numbers_width(upward) + 2 * LINE + 0.1, len(rows[0][1]))
     height = min(width * 0.95, 3.5 if len(rows) == 1 else 1.55)
-    sheet = Sheet(0.22 + len(rows) * (height + 0.12) + 0.28 + 0.2 * bool(footer), legend)
+    # A column is titled once, unless its panels differ.
+    titles = [[each.title for each in panels] for _, panels in rows]
+    titled = any(each != titles[0] for each in titles)
+    pitch = height + (0.3 if titled else 0.12)
+    bottom = 0.22 + (len(rows) - 1) * pitch + height + 0.4
+    sheet = Sheet(bottom + 0.2 * bool(footer), legend)
     for row, (label, panels) in enumerate(rows):
-        last = row == len(rows) - 1
-        for left, content in zip(lefts, panels, strict=False):
-            panel = sheet.panel(left, 0.22 + row * (height + 0.12), width, height)
-            first = left == lefts[0]
+        for column, content in enumerate(panels):
+            panel = sheet.panel(lefts[column], 0.22 + row * pitch, width, height)
+            last = row == len(rows) - 1 or column >= len(rows[row + 1][1])
             panel.across(across, "FMR (%)" * last, numbered=last)
-            panel.upward(upward, f"{label}\nFNMR (%)".strip() * first, numbered=first)
-            if content.title and not row:
+            panel.upward(upward, f"{label}\nFNMR (%)".strip() * (not column), numbered=not column)
+            if titled or not row:
                 panel.title(content.title)
             _fill(panel, content, across, upward)
             if note := _note(content.curves, wide=width > 3):
                 panel.note(note)
     if footer:
-        sheet.text(WIDTH / 2, len(rows) * (height + 0.12) + 0.58, footer, color=GREY)
+        sheet.text(WIDTH / 2, bottom + 0.08, footer, color=GREY)
     return sheet.figure
 
 
 def _scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
     floor = min((curve.floor for curve in curves), default=0.01)
     marked = [fmr for curve in curves for fmr, _ in curve.marks]
-    worst = max((curve.supported()[1].max(initial=0) for curve in curves), default=0)
+    worst = max((c.band(c.supported()[1].max(initial=0))[1] for c in curves), default=0)
     genuine = max((curve.genuine for curve in curves), default=1)
     return (
-        rate_scale(floor, max([0.4, *marked]), axes),
-        rate_scale(1 / genuine, max(0.4, min(1.5 * worst, (1 + worst) / 2)), axes, zero=True),
+        rate_scale(floor, max([0.5, *marked]), axes),
+        rate_scale(1 / genuine, max(0.2, worst), axes, zero=True),
     )
 
 
@@ -106,16 +119,23 @@ def _fill(panel: Panel, content: DetPanel, across: Scale, upward: Scale) -> None
         fmr, fnmr = curve.supported()
         x = across.place(fmr)
         panel.draw(x, upward.place(fnmr), curve.pen, marker="", drawstyle="steps-post")
-        if banded and fmr.size and (trials := curve.independent_trials):
-            low, high = np.transpose([binomial_interval(rate * trials, trials) for rate in fnmr])
+        if banded and fmr.size and curve.independent_trials:
+            low, high = np.transpose([curve.band(rate) for rate in fnmr])
             band = upward.place(low), upward.place(high)
-            panel.axes.fill_between(x, *band, step="post", fc=curve.pen.colour, alpha=0.13, lw=0)
+            panel.axes.fill_between(
+                x,
+                *band,
+                step="post",
+                fc=(curve.pen.colour, 0.09),
+                ec=(curve.pen.colour, 0.45),
+                lw=0.4,
+            )
         if curve.marks:
             fmr, fnmr = np.transpose(curve.marks)
             panel.draw(across.place(fmr), upward.place(fnmr), replace(curve.pen, dashes=None))
     for join in content.joins:
         fmr, fnmr = np.transpose(join)
-        panel.draw(across.place(fmr), upward.place(fnmr), THRESHOLD_PEN, lw=0.6, zorder=3)
+        panel.draw(across.place(fmr), upward.place(fnmr), THRESHOLD_PEN, zorder=3)
 
 
 def _note(curves: Sequence[Curve], *, wide: bool) -> str:
@@ -152,7 +172,7 @@ def plot_det(
         raise InputError(f"{path}: there are no curves to plot")
     drawn = [_curve(each, nth_pen(number)) for number, each in enumerate(curves.values())]
     legend = [
-        (shortened(name, 2.6) + " (no errors)" * curve.separated, curve.pen)
+        (shortened(name, 2.6) + " (no errors)" * curve.separated, curve.key)
         for name, curve in zip(curves, drawn, strict=True)
     ]
     footer = "Markers: target FMRs. " * any(curve.marks for curve in drawn)

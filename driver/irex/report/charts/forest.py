@@ -13,8 +13,8 @@ from irex.report.charts.lines import Axis
 from irex.report.charts.sheet import LINE, TALLEST_BODY, Legend, Sheet, columns_of
 from irex.report.charts.style import INK, PALE, Pen, inches, shortened
 
-GUIDE_PEN = Pen(INK, "", (3, 2))
-ZERO_PEN = Pen("#909090")
+GUIDE_PEN = Pen(INK, "", (3, 2), width=0.8)
+ZERO_PEN = Pen("#909090", width=0.8)
 _LANE = 0.085
 
 
@@ -93,7 +93,7 @@ def _draw(
         panel.bars([[(x, y) for x in axis.scale.limits] for y in tops[1:-1]], Pen(PALE), 0.5)
         for guide in guides:
             if guide.column == column:
-                panel.draw(place([guide.value] * 2), [0, height], guide.pen, lw=0.8, zorder=1.6)
+                panel.draw(place([guide.value] * 2), [0, height], guide.pen, zorder=1.6)
         for pen, placed in by_pen.items():
             panel.bars([[(x, y) for x in place(dot.interval)] for dot, y in placed], pen)
             panel.bars([[(x, y) for x in place(dot.core)] for dot, y in placed], pen, 2.6)

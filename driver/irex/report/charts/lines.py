@@ -36,7 +36,7 @@ def draw_lines(
     """Panels of a row share their vertical axis, and those of a column their horizontal one."""
     margin = max(numbers_width(row.scale) + LINE * (row.label.count("\n") + 1) for row in rows)
     lefts, width = columns_of(margin + 0.1, len(columns))
-    height = 1.9 if len(rows) == 1 else 1.12
+    height = 1.9 if len(rows) == 1 else 1.15
     sheet = Sheet(0.22 + len(rows) * (height + 0.12) + 0.28, legend)
     for row, upward in enumerate(rows):
         last = row == len(rows) - 1
@@ -46,9 +46,11 @@ def draw_lines(
             panel.upward(upward.scale, upward.label * (not column), numbered=not column)
             if across.title and not row:
                 panel.title(across.title)
-            here = (each for each in series if (each.row, each.column) == (row, column))
+            here = [each for each in series if (each.row, each.column) == (row, column)]
             if not sum(_draw(panel, each, across.scale, upward.scale) for each in here):
                 panel.note("Not measured")
+            elif upward.scale.zero and not any(each.y.any() for each in here):
+                panel.note("No errors")
     return sheet.figure
 
 

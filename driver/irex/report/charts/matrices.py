@@ -1,7 +1,6 @@
 """Small matrices of rates, each cell shaded and written out."""
 
 import functools
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,9 +10,9 @@ from matplotlib.figure import Figure
 from irex.report.charts.sheet import LINE, TALLEST_BODY, WIDTH, Sheet
 from irex.report.charts.style import INK, POINTS, inches, shortened
 
-_CELL_HEIGHT, _CELL_WIDTH, _GAP = 0.19, 0.36, 0.22
+_CELL_HEIGHT, _CELL_WIDTH, _GAP = 0.19, 0.36, 0.2
 _SMALL = POINTS - 0.8
-_MOST_ROWS, _MOST_COLUMNS = 24, 12
+_MOST_ROWS, _MOST_COLUMNS = 30, 12
 
 
 class Cell(NamedTuple):
@@ -40,14 +39,14 @@ class _Shape(NamedTuple):
 
 
 def _label(text: str) -> str:
-    return "\n".join(shortened(line, 2.3) for line in text.split("\n"))
+    return "\n".join(shortened(line, 2.6) for line in text.split("\n"))
 
 
 def _shape(matrix: Matrix) -> _Shape:
     left = max(inches(_label(row), _SMALL) for row in matrix.rows) + 0.07
     names = [_label(column) for column in matrix.columns]
     widest = max(inches(name, _SMALL) for name in names) + 0.08
-    upright = widest > 0.8 or left + widest * len(names) > WIDTH - _GAP
+    upright = widest > 0.9 or left + widest * len(names) > WIDTH - _GAP
     cell = _CELL_WIDTH if upright else max(widest, _CELL_WIDTH)
     lines = max(name.count("\n") + 1 for name in names)
     top = LINE * (matrix.title.count("\n") + 1) + 0.08 + (widest if upright else LINE * lines)
@@ -66,23 +65,19 @@ def _pieces(matrix: Matrix) -> list[Matrix]:
     ]
 
 
-def matrix_figures(matrices: Sequence[Matrix], most_across: int = 3) -> list[Callable[[], Figure]]:
+def matrix_figures(matrices: Sequence[Matrix]) -> list[Callable[[], Figure]]:
     """As many figures as the matrices need, none taller than a page."""
     pieces = [piece for matrix in matrices for piece in _pieces(matrix)]
     if not pieces:
         return []
     shapes = list(map(_shape, pieces))
-    across = max(1, min(most_across, int(WIDTH / (max(s.width for s in shapes) + _GAP))))
-    each = across * max(1, int(TALLEST_BODY / (max(s.height for s in shapes) + _GAP)))
+    across = max(1, min(3, int(WIDTH / (max(s.width for s in shapes) + _GAP))))
+    darkest = max(0.05, *(cell.rate for matrix in pieces for cell in matrix.cells.values()))
+    each = across * max(1, int((TALLEST_BODY + 1) / (max(s.height for s in shapes) + _GAP)))
     return [
-        functools.partial(_draw, pieces[start : start + each], across)
+        functools.partial(_draw, pieces[start : start + each], across, darkest)
         for start in range(0, len(pieces), each)
     ]
-
-
-def _shade(rate: float) -> float:
-    """0 for no errors, then logarithmic from 0.1% to 100%, the same in every matrix."""
-    return 0 if rate == 0 else 0.08 + 0.92 * max(0, 1 + math.log10(rate) / 3) ** 2
 
 
 def _written(rate: float) -> str:
@@ -93,7 +88,7 @@ def _written(rate: float) -> str:
     return f"{100 * rate:.{0 if rate in (0, 1) else 1 if rate >= 0.01 else 2}f}"
 
 
-def _draw(matrices: Sequence[Matrix], across: int) -> Figure:
+def _draw(matrices: Sequence[Matrix], across: int, darkest: float) -> Figure:
     shapes = list(map(_shape, matrices))
     across = min(across, len(matrices))
     pitch = min(WIDTH / across, max(shape.width for shape in shapes) + 0.7)
@@ -107,7 +102,7 @@ def _draw(matrices: Sequence[Matrix], across: int) -> Figure:
         left = middle + (shape.left - shape.cell * len(matrix.columns)) / 2
         top = tops[number // across] + shape.top
         lines = matrix.title.count("\n") + 1
-        sheet.text(middle, top - shape.top + LINE * lines / 2, matrix.title, weight="bold")
+        sheet.text(middle, top - shape.top + LINE * lines / 2, matrix.title, size=POINTS + 0.5)
         for j, column in enumerate(matrix.columns):
             at = sheet.at(left + shape.cell * (j + 0.5), top - 0.04)
             turn = 90 * shape.upright
@@ -119,14 +114,14 @@ def _draw(matrices: Sequence[Matrix], across: int) -> Figure:
             sheet.text(left - 0.05, y + _CELL_HEIGHT / 2, _label(row), "right", size=_SMALL)
             for j, column in enumerate(matrix.columns):
                 x, cell = left + shape.cell * j, matrix.cells.get((row, column))
-                shade = _shade(cell.rate) if cell else 0
+                shade = cell.rate / darkest if cell else 0
                 corners = ((0, 0), (1, 0), (1, 1), (0, 1))
                 box = [sheet.at(x + a * shape.cell, y + b * _CELL_HEIGHT) for a, b in corners]
                 boxes.append(box)
-                fills.append((1 - 0.9 * shade, 1 - 0.78 * shade, 1 - 0.58 * shade))
+                fills.append((1 - 0.92 * shade, 1 - 0.66 * shade, 1 - 0.42 * shade))
                 if cell and cell.boxed:
                     marked.append(box)
-                text, ink = _written(cell.rate) if cell else "–", "white" if shade > 0.6 else INK
+                text, ink = _written(cell.rate) if cell else "–", "white" if shade > 0.7 else INK
                 sheet.text(
                     x + shape.cell / 2, y + _CELL_HEIGHT * 0.54, text, size=_SMALL, color=ink
                 )

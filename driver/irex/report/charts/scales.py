@@ -25,7 +25,7 @@ def check_axes(axes: str) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Scale:
-    """`low` is placed at 0 and `high` at 1. `ticks` are candidates, the most wanted first.
+    """`low` is placed at 0 and `high` at 1. `ticks` come in tiers, the most wanted first.
 
     Zero lies infinitely far down a logarithmic or normal-deviate axis, so with `zero` it has a
     strip of its own there.
@@ -34,7 +34,7 @@ class Scale:
     shape: Literal["normal", "log", "linear"]
     low: float
     high: float
-    ticks: tuple[tuple[float, str], ...]
+    ticks: Sequence[Sequence[tuple[float, str]]]
     zero: bool = False
 
     def _warped(self, values: ArrayLike) -> Floats:
@@ -49,7 +49,7 @@ class Scale:
         places = (self._warped(values) - start) / (end - start)
         if self.zero:
             return np.where(np.equal(values, 0), -_ZERO_STRIP, np.maximum(places, self.strip[1]))
-        return places
+        return np.clip(places, -9, 9)
 
     @property
     def strip(self) -> tuple[float, float]:
@@ -63,11 +63,17 @@ class Scale:
         """The places and labels that do not crowd each other on an axis of `length` inches."""
         start, end = self.limits
         chosen: list[tuple[float, str, float]] = []
-        places = self.place([value for value, _ in self.ticks]).tolist()
-        for place, (_, label) in zip(places, self.ticks, strict=True):
-            room = (inches(label) / 2 + 0.045 if across else 0.075) * (end - start) / length
-            if all(abs(place - other) >= room + its for other, _, its in chosen):
-                chosen.append((place, label, room))
+        for tier in self.ticks:
+            more = list(chosen)
+            for value, label in tier:
+                place = float(self.place(value))
+                room = (inches(label) / 2 + 0.04 if across else 0.065) * (end - start) / length
+                if all(abs(place - other) >= room + its for other, _, its in more):
+                    more.append((place, label, room))
+            # Part of a tier looks irregular, so it is taken only for want of ticks.
+            if len(more) < len(chosen) + len(tier) and len(chosen) >= 3 + self.zero:
+                break
+            chosen = more
         return sorted((place, label) for place, label, _ in chosen)
 
 
@@ -75,11 +81,11 @@ def _plain(number: float) -> str:
     return np.format_float_positional(number, 6, fractional=False, trim="-").replace("-", "−")
 
 
-def _round_numbers(low: float, high: float) -> list[float]:
+def _round_numbers(low: float, high: float) -> list[list[float]]:
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    steps = (1, 5, 2) if high > 12 * low else (1, 2, 5, 3, 4, 1.5, 8, 6)
-    numbers = (step * 10.0**power for step in steps for power in powers)
-    return [number for number in numbers if low * 0.999 <= number <= high * 1.001]
+    tiers = [(1,), (2, 5)] if high > 4 * low else [(1, 2, 5), (3,), (1.5, 4, 6, 8)]
+    numbers = ([step * 10.0**power for power in powers for step in tier] for tier in tiers)
+    return [[n for n in tier if low * 0.999 <= n <= high * 1.001] for tier in numbers]
 
 
 def _finite(values: ArrayLike) -> Floats:
@@ -91,27 +97,37 @@ def rate_scale(low: float, high: float, shape: RateAxes = "log", *, zero: bool =
     """Fractions, labelled in percent."""
     low = min(low, 0.5)
     high = min(max(high, 4 * low), 1)
-    rates = _round_numbers(low, high)
+    tiers = _round_numbers(low, high)
+    tiers[0] = [0.0] * zero + tiers[0]
     if shape == "normal":
-        rates += [rate for rate in (0.8, 0.95) if rate <= high]
-    ticks = [(rate, _plain(100 * rate)) for rate in [0.0] * zero + rates]
-    return Scale(shape, low, high, tuple(ticks), zero)
+        tiers[0] += [rate for rate in (0.5, 0.9) if rate <= high and rate not in tiers[0]]
+        tiers[1] = [rate for rate in tiers[1] if rate != 0.5]
+    ticks = [[(rate, _plain(100 * rate)) for rate in tier] for tier in tiers]
+    return Scale(shape, low, high, ticks, zero)
 
 
-def observed_rate_scale(values: ArrayLike, trials: int) -> Scale:
-    """Logarithmic, down to one error in `trials`, and with a place for none."""
-    return rate_scale(1 / max(trials, 1), _finite(values).max(initial=0), zero=True)
+def observed_rate_scale(rates: ArrayLike, highest: ArrayLike = ()) -> Scale:
+    """Logarithmic, with a place for zero if that was observed, and room for `highest`."""
+    seen, high = _finite(rates), _finite(highest).max(initial=0)
+    high = max(high, seen.max(initial=0)) or 0.1
+    low = seen[seen > 0].min(initial=high if seen.any() else high / 5)
+    return rate_scale(low / 2.2, high, zero=not seen.all())
 
 
-def log_scale(values: ArrayLike) -> Scale:
+def log_scale(values: ArrayLike, marks: ArrayLike = ()) -> Scale:
+    """`marks` are values that should have a tick before any round number does."""
     numbers = _finite(values)
     numbers = numbers[numbers > 0] if (numbers > 0).any() else np.ones(1)
     spare = 1.08 if numbers.max() > 2 * numbers.min() else 1.6
     low, high = numbers.min() / spare, numbers.max() * spare
     ticks = [
-        (n, f"{_plain(n / 1000)}k" if n >= 1000 else _plain(n)) for n in _round_numbers(low, high)
+        [(n, f"{_plain(n / 1000)}k" if n >= 1000 else _plain(n)) for n in tier]
+        for tier in [
+            [n for n in np.unique(_finite(marks)) if low <= n <= high],
+            *_round_numbers(low, high),
+        ]
     ]
-    return Scale("log", low, high, tuple(ticks))
+    return Scale("log", low, high, ticks)
 
 
 def linear_scale(values: ArrayLike, *, percent: bool = False) -> Scale:
@@ -123,4 +139,4 @@ def linear_scale(values: ArrayLike, *, percent: bool = False) -> Scale:
     spare = 0.05 * (high - low)
     inside = sorted((m for m in marks if low - spare <= m <= high + spare), key=abs)
     ticks = [(m, _plain(round(m * (100 if percent else 1), 10) + 0.0)) for m in inside]
-    return Scale("linear", low, high, tuple(ticks))
+    return Scale("linear", low, high, [ticks])

@@ -23,8 +23,8 @@ class Sheet:
     """Places are in inches, from the left edge and from below the legend."""
 
     def __init__(self, height: float, legend: Legend = ()) -> None:
-        widest = max((inches(label) + 0.6 for label, _ in legend), default=1)
-        together = sum(inches(label) + 0.6 for label, _ in legend)
+        widths = [inches(label) + 0.52 for label, _ in legend]
+        widest, together = max(widths, default=1), sum(widths)
         columns = len(legend) if together < WIDTH else max(1, int(WIDTH / widest))
         self._top = 0.1 + 0.165 * math.ceil(len(legend) / columns) if legend else 0.03
         self._height = self._top + height
@@ -36,7 +36,8 @@ class Sheet:
                 loc="upper center",
                 ncols=columns,
                 handlelength=3,
-                columnspacing=1.5,
+                handletextpad=0.5,
+                columnspacing=1.2,
                 borderaxespad=0.1,
             )
 
@@ -64,7 +65,7 @@ class Panel:
         self.axes.add_artist(frame)
 
     def title(self, text: str) -> None:
-        self._sheet.text(self._x + self._width / 2, self._y - 0.1, text, weight="bold")
+        self._sheet.text(self._x + self._width / 2, self._y - 0.1, text, size=POINTS + 0.5)
 
     def note(self, text: str) -> None:
         x, y = self._x + self._width / 2, self._y + self._height * 0.4
@@ -113,7 +114,7 @@ class Panel:
 
 
 def numbers_width(scale: Scale) -> float:
-    return 0.06 + max((inches(label) for _, label in scale.ticks), default=0)
+    return 0.06 + max((inches(label) for tier in scale.ticks for _, label in tier), default=0)
 
 
 def columns_of(left: float, count: int, gap: float = 0.14) -> tuple[list[float], float]:

@@ -3,12 +3,13 @@
 import functools
 import io
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font
 from matplotlib.ft2font import FT2Font
@@ -32,14 +33,13 @@ _SETTINGS: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
     "axes.titley": 1.0,  # Else every drawing measures every tick to place the title.
-    "lines.linewidth": 1.2,
     "lines.markersize": 4,
     "lines.markeredgewidth": 0.9,
     "lines.scale_dashes": False,
     "legend.frameon": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "irex",
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    "pdf.fonttype": 42,  # Publishers refuse Type 3. Each font is slow to embed, so none is bold.
     "savefig.dpi": 170,
 }
 _UNDATED: dict[str, dict[str, Any]] = {
@@ -55,11 +55,19 @@ class Pen:
     marker: str = ""
     dashes: tuple[float, ...] | None = ()
     filled: bool = True
+    width: float = 1.2
+
+    def shaded(self, amount: float) -> "Pen":
+        """Towards white at −1, and towards black at 1."""
+        goal, share = float(amount < 0), abs(amount)
+        red, green, blue = (part + share * (goal - part) for part in to_rgb(self.colour))
+        return replace(self, colour=to_hex((red, green, blue)))
 
     def line(self, **changes: Any) -> dict[str, Any]:
         """The arguments of a matplotlib line. Without `dashes` it is markers alone."""
         return {
             "color": self.colour,
+            "linewidth": self.width,
             "marker": self.marker,
             "markerfacecolor": self.colour if self.filled else "white",
             "linestyle": "none" if self.dashes is None else (0, self.dashes or None),

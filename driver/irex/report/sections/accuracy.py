@@ -19,7 +19,7 @@ from irex.report.document import Block, Drawing, Figure, Section, figures
 from irex.report.results import SCENARIOS, VARIANT, Results, batches, spread
 
 _KEY = ["matcher", "enrollment_producer", "verification_producer", *VARIANT, "scenario"]
-_BASELINE_PEN = Pen("#a8a8a8")
+_BASELINE_PEN = Pen("#d4d4d4", width=2.6)
 _MOST_SETTINGS = 4
 _MOST_NAMED = 3
 
@@ -102,14 +102,20 @@ def _baseline_figure(results: Results, curves: _Curves) -> Figure:
     rows = list(results.baselines.itertuples())
     drawn = [curves.of(row, results.pen(row.matcher), band=True) for row in rows]
     legend = [
-        (results.label(row.matcher) + " (no errors)" * curve.separated, curve.pen)
+        (results.label(row.matcher) + " (no errors)" * curve.separated, curve.key)
         for row, curve in zip(rows, drawn, strict=True)
     ]
     panels = [("", [DetPanel("", drawn)])]
     if len(drawn) > _MOST_NAMED:  # Bands would hide each other, so each matcher has its panel.
-        alone = [DetPanel("", [curve]) for curve in drawn]
+        alone = [
+            DetPanel(name, [curve])
+            for (name, _), curve in zip(
+                results.legend(results.baselines.matcher), drawn, strict=True
+            )
+        ]
         across = len(batches(alone, 4)[-1])
         panels = [("", alone[at : at + across]) for at in range(0, len(alone), across)]
+        legend = []
     return Figure(
         "det-baseline",
         "DET curves on the baseline. "
@@ -139,10 +145,17 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
     ordered = list(sizes.fillna(0).sort_values(ascending=False, kind="stable").index)
     alike = [each for each in ordered if w.options_of(each) == w.options_of(sizes.index[0])]
     settings = list(dict.fromkeys(["uncompressed", *spread(alike, _MOST_SETTINGS)]))
-    pens = {each: replace(nth_pen(n), filled=n % 2 == 0) for n, each in enumerate(settings)}
+
+    def pen(setting: str, colour: str) -> Pen:
+        """The smaller the record, the darker."""
+        at = settings.index(setting)
+        shade = 0.9 * at / (len(settings) - 1) - 0.45 if len(settings) > 1 else 0
+        marker = nth_pen(at).marker * results.supported
+        return Pen(colour, marker, nth_pen(at).dashes, filled=at % 2 == 0).shaded(shade)
+
     legend = [
         ("baseline", _BASELINE_PEN),
-        *((w.setting_name(each), replace(pen, colour="#333333")) for each, pen in pens.items()),
+        *((w.setting_name(each), pen(each, "#555555")) for each in settings),
         ("baseline’s threshold", THRESHOLD_PEN),
     ]
     kinds = sorted(rates.kind.unique())
@@ -154,7 +167,7 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
         found = {row.setting: row for row in _own_records(rows).itertuples()}
         shown = [found[each] for each in settings if each in found]
         colour = results.pen(baseline.matcher).colour
-        drawn = [curves.of(row, replace(pens[row.setting], colour=colour)) for row in shown]
+        drawn = [curves.of(row, pen(row.setting, colour)) for row in shown]
         reference = replace(curves.of(baseline, _BASELINE_PEN), marks=())
         join = [(row.fmr_at_baseline, row.fnmr_at_baseline) for row in (baseline, *shown)]
         join = [point for point in join if point[0] >= reference.floor]
@@ -169,7 +182,7 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
         f"DET curves of each matcher and kind, {'under ' * (codec != 'none')}{w.codec_name(codec)}. "
         f"The scenario has {SCENARIOS[results.scenarios[0]]}. Records are the matcher’s own, or "
         "the first producer’s for a kind that it does not make. Where the FMR is supported, a thin "
-        f"line joins the conditions at one threshold, the baseline’s {results.at}."
+        "line joins the conditions at one threshold, that of the baseline."
     )
     if len(ordered) > len(settings) - 1 and codec != "none":
         caption += f" {len(settings) - 1} of the {len(ordered)} settings are drawn."

@@ -22,7 +22,7 @@ def cautions(results: Results) -> Iterator[str]:
     if few := [target for target in results.settings["fmr"] if not is_supported(target, impostor)]:
         yield (
             f"{w.counted(impostor, 'impostor comparison')} cannot support a target FMR of "
-            f"{w.listed(map(w.percent, few))}: that takes {FEWEST_EXPECTED_ERRORS} / FMR of them. "
+            f"{w.listed(w.chosen(target) + '%' for target in few)}: that takes {FEWEST_EXPECTED_ERRORS} / FMR of them. "
             "Such rows are marked †, and no verdict rests on them."
         )
     yield (

@@ -82,7 +82,7 @@ def _damage_figure(results: Results, rows: pd.DataFrame) -> list[Block]:
         for (producer, kind, codec), line in rows.groupby(["producer", "kind", "codec"], sort=False)
         for place, quantity in enumerate(_QUANTITIES)
     ]
-    across = log_scale(rows.mean_record_bytes)
+    across = log_scale(rows.mean_record_bytes, rows.budget_bytes)
     draw = functools.partial(
         draw_lines,
         [Axis(scale(rows[quantity]), label) for quantity, (label, scale) in _QUANTITIES.items()],

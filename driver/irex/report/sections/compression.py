@@ -18,8 +18,8 @@ from irex.report.results import SCENARIOS, VARIANT, Results, batches, worst
 _CODEC_DASHES = {"jpeg2000": (), "jpeg": (3, 1.5), "png": (1, 1.2)}
 _RATES = {
     "fnmr": "FNMR (%),\nown threshold",
-    "fnmr_at_baseline": "FNMR (%),\nbaseline’s threshold",
-    "fmr_at_baseline": "FMR (%),\nbaseline’s threshold",
+    "fnmr_at_baseline": "FNMR (%),\nfixed threshold",
+    "fmr_at_baseline": "FMR (%),\nfixed threshold",
 }
 # The name of the figure, its words, and the label of its axis.
 _MEASURES = {
@@ -52,24 +52,30 @@ def section(results: Results) -> Section:
     rates = rates.merge(sizes, on=["enrollment_producer", *VARIANT])
     # A budget that no record met has no size, but its 100% of failures must still be seen.
     rates["mean_record_bytes"] = rates.mean_record_bytes.fillna(rates.budget_bytes)
-    blocks: list[Block] = [
-        "Compression moves impostor scores as well as genuine ones. So FNMR is given at each "
-        f"condition’s own threshold ({results.at}), and both rates at the threshold that was fixed "
-        "on the baseline, as they would be in a system that is not tuned again."
-    ]
+    words = (
+        "Compression moves impostor scores as well as genuine ones. So FNMR is given "
+        f"{results.at}, which each condition sets for itself, and both rates at the threshold that "
+        "was fixed on the baseline, as they would be in a system that is not tuned again."
+    )
+    if ((results.baselines.false_matches == 0) & (results.baselines.fnmr == 0)).any():
+        words += (
+            " Where a baseline has no errors, its threshold is its worst genuine score. That leaves "
+            "no slack, so FNMR at the fixed threshold can be high though the scores still separate."
+        )
+    blocks: list[Block] = [words]
     first, *others = results.scenarios
     views = [("mean_record_bytes", scenario) for scenario in (first, *others)]
     for measure, scenario in (*views, ("mean_bpp", first), ("iris_psnr", first)):
         rows = rates[rates.scenario == scenario]
         if not np.isfinite(rows[measure]).any():
             continue
-        name, words, _ = _MEASURES[measure]
-        caption = f"Error rates against {words}, with {SCENARIOS[scenario]}. "
+        name, against, _ = _MEASURES[measure]
+        caption = f"Error rates against {against}, with {SCENARIOS[scenario]}. "
         if len(blocks) == 1:
             caption += (
                 "Each point is a matcher with its worst producers, and its bar a 95% interval; "
                 "matchers are set slightly apart. Thin level lines are the baselines. Points in "
-                "the grey strip had no errors."
+                "a grey strip had no errors."
             )
         else:
             caption += "Points, bars and lines are as in the first figure of this section."
@@ -86,20 +92,21 @@ def _drawing(
 ) -> Drawing:
     kinds = sorted(rows.kind.unique())
     baselines = results.baselines.set_index("matcher")
-    across = (linear_scale if measure == "iris_psnr" else log_scale)(rows[measure])
+    budgets = rows.budget_bytes if measure == "mean_record_bytes" else ()
+    across = linear_scale if measure == "iris_psnr" else functools.partial(log_scale, marks=budgets)
     upward, series = [], []
     for place, (rate, label) in enumerate(_RATES.items()):
-        trials = results.corpus[
-            f"{'impostor' if rate.startswith('fmr') else 'genuine'}_comparisons"
-        ]
-        reach = [*rows[f"{rate}_high"], *baselines[rate]]
-        upward.append(Axis(observed_rate_scale(reach, trials), label))
+        scale = observed_rate_scale([*rows[rate], *baselines[rate]], rows[f"{rate}_high"])
+        upward.append(Axis(scale, label))
         shown = worst(rows[rows.matcher.isin(matchers)], ["matcher", *VARIANT], rate)
         for (matcher, kind, codec), line in shown.groupby(["matcher", "kind", "codec"], sort=False):
             x, y, low, high = line[[measure, rate, f"{rate}_low", f"{rate}_high"]].to_numpy().T
             pen, level = codec_pen(results.pen(matcher), codec), baselines[rate][matcher]
             nudge = 0.025 * (matchers.index(matcher) - (len(matchers) - 1) / 2)
             series.append(Series(place, kinds.index(kind), pen, x, y, (low, high), level, nudge))
-    columns = [Axis(across, _MEASURES[measure][2], w.kind_title(kind)) for kind in kinds]
+    columns = [
+        Axis(across(rows[measure][rows.kind == kind]), _MEASURES[measure][2], w.kind_title(kind))
+        for kind in kinds
+    ]
     legend = [*results.legend(matchers), *codec_legend(rows.codec)]
     return functools.partial(draw_lines, upward, columns, series, legend)

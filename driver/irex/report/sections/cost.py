@@ -40,7 +40,7 @@ def section(results: Results) -> Section:
             numeric("median_ms", "Median"),
             numeric("p95_ms", "95th percentile"),
             numeric("max_ms", "Longest"),
-            numeric("limit_ms", "Limit on the mean"),
+            numeric("limit_ms", "Limit on the mean", w.whole),
         ),
         *table(
             "templates",
@@ -55,7 +55,7 @@ def section(results: Results) -> Section:
     ]
     slow = [
         f"{row.sdk}’s {w.function_name(row.function)} ({w.number(row.mean_ms)} ms against "
-        f"{w.number(row.limit_ms)})"
+        f"{w.whole(row.limit_ms)})"
         for row in timing[timing.mean_ms > timing.limit_ms].itertuples()
     ]
     finding = f"The mean time was over the limit of 7.4.1 for {w.listed(slow, 4)}."
@@ -110,7 +110,7 @@ def _against_accuracy(results: Results, timing: pd.DataFrame) -> list[Block]:
                 [cost.get(row.matcher, np.nan), row.fnmr, row.fnmr_low, row.fnmr_high]
             ]
             series.append(Series(0, column, results.pen(row.matcher), x, y, (low, high)))
-    upward = observed_rate_scale(baselines.fnmr_high, results.corpus["genuine_comparisons"])
+    upward = observed_rate_scale(baselines.fnmr, baselines.fnmr_high)
     draw = functools.partial(
         draw_lines,
         [Axis(upward, "FNMR (%)")],

@@ -9,7 +9,7 @@ from irex.report import wording as w
 from irex.report.charts.matrices import Cell, Matrix, matrix_figures
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Section, figures
-from irex.report.results import VARIANT, Results, spread
+from irex.report.results import Results, spread
 
 _CALL = ["sdk", "function"]
 _COUNTS = numeric("failures", "Failed", w.whole), numeric("calls", "Calls", w.whole)
@@ -28,13 +28,13 @@ def section(results: Results) -> Section:
     every, outcomes = rows[rows.outcome == ANY_OUTCOME], rows[rows.outcome != ANY_OUTCOME]
     totals = _summed(every, _CALL)
     caption = (
-        "Calls that failed (%), by kind and compression. A row that names an outcome, such as a "
+        "Calls that failed (%) at each setting, over all kinds. A row that names an outcome, such as a "
         "return code, is a part of the row above it. A dash means that there was no such call."
     )
     blocks: list[Block] = [
         "A failed record, template or comparison matches at no threshold and stays in the "
         "denominator. tables/failures.csv lists each failed call with its image.",
-        *figures("failures", caption, matrix_figures(list(_matrices(results, every, outcomes)), 2)),
+        *figures("failures", caption, matrix_figures(_matrices(results, every, outcomes))),
         *table("failure-totals", "Failures of each call.", totals, "sdk function", *_COUNTS, _RATE),
         *table(
             "failure_rates",
@@ -60,30 +60,28 @@ def section(results: Results) -> Section:
     return Section("Failures", blocks, list(_findings(totals, surveyed)))
 
 
-def _matrices(results: Results, every: pd.DataFrame, outcomes: pd.DataFrame) -> Iterator[Matrix]:
-    totals = _summed(every, [*_CALL, *VARIANT])
-    calls = totals.set_index([*_CALL, *VARIANT]).calls.to_dict()
-    counts = _summed(outcomes, [*_CALL, *VARIANT, "outcome"])
-    failed = counts.set_index([*_CALL, *VARIANT, "outcome"]).failures.to_dict()
-    order = results.among(totals.sdk)
-    for kind, rows in totals.sort_values(
-        "sdk", key=lambda s: s.map(order.index), kind="stable"
-    ).groupby("kind"):
-        seen = counts[counts.kind == kind].groupby(_CALL).outcome.unique().to_dict()
-        cells: dict[tuple[str, str], Cell] = {}
-        for row in rows.itertuples():
-            label = f"{results.label(row.sdk)}: {w.function_name(row.function)}"
-            column = w.compression_name(row.codec, row.setting)
-            key = row.sdk, row.function, kind, row.codec, row.setting
-            cells[label, column] = Cell(row.rate)
-            for outcome in seen.get(key[:2], ()):
-                part = failed.get((*key, outcome), 0) / calls[key]
-                cells[f"{label}, {outcome}", column] = Cell(part)
-        labels, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
-        title = w.kind_title(kind)
-        if len(columns) > _MOST_SETTINGS:
-            title += f" ({_MOST_SETTINGS} of {len(columns)} settings)"
-        yield Matrix(title, labels, spread(columns, _MOST_SETTINGS), cells)
+def _matrices(results: Results, every: pd.DataFrame, outcomes: pd.DataFrame) -> list[Matrix]:
+    place = [*_CALL, "codec", "setting"]
+    totals, order = _summed(every, place), results.among(every.sdk)
+    failed = outcomes.groupby([*place, "outcome"]).failures.sum().to_dict()
+    seen = outcomes.groupby(_CALL).outcome.unique().to_dict()
+    cells: dict[tuple[str, str], Cell] = {}
+    for row in sorted(totals.itertuples(), key=lambda row: order.index(row.sdk)):
+        label = f"{results.label(row.sdk)}: {w.function_name(row.function)}"
+        column = w.compression_name(
+            row.codec, row.setting, "\n" if totals.setting.nunique() <= 6 else " "
+        )
+        cells[label, column] = Cell(row.rate)
+        for outcome in seen.get((row.sdk, row.function), ()):
+            count = failed.get((row.sdk, row.function, row.codec, row.setting, outcome), 0)
+            cells[f"{label}, {outcome}", column] = Cell(count / row.calls)
+    if not cells:
+        return []
+    labels, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
+    title = "Failed calls (%)"
+    if len(columns) > _MOST_SETTINGS:
+        title += f" at {_MOST_SETTINGS} of {len(columns)} settings"
+    return [Matrix(title, labels, spread(columns, _MOST_SETTINGS), cells)]
 
 
 def _survey_table(results: Results) -> list[Block]:

@@ -13,8 +13,8 @@ def section(results: Results) -> Section:
     for facts, png in read_gallery(results.folder):
         maker = "" if facts["kind"] == 1 else f" by {results.privacy.name(facts['producer'])}"
         caption = (
-            f"{w.kind_name(facts['kind'])}{maker}, "
-            f"{w.compression_name(facts['codec'], facts['setting'])}: {facts['bytes']:,} bytes"
+            f"{w.kind_name(facts['kind'])}{maker}\n"
+            f"{w.compression_name(facts['codec'], facts['setting'])}\n{facts['bytes']:,} bytes"
         )
         pictures[facts["codec"], facts["setting"], facts["kind"]] = Picture(caption, png)
     if not pictures:

@@ -20,7 +20,7 @@ def section(results: Results) -> Section:
     rows = results.headline("interoperability")
     if rows.empty or rows.native.all():
         return Section("Interoperability")
-    bound = w.percent(results.settings["analysis"]["interoperable_fnmr"])
+    bound = w.chosen(results.settings["analysis"]["interoperable_fnmr"]) + "%"
     blocks: list[Block] = [
         "Products form a group when the observed FNMR is at most "
         f"{bound} in every pairing of producers and matcher among them. This ignores the "
@@ -67,9 +67,9 @@ def section(results: Results) -> Section:
     )
     whole = (groups["size"] == groups.products).groupby([groups[c] for c in VARIANT]).all()
     finding = (
-        f"All products that took part worked together, with an observed FNMR of at most {bound} "
-        f"{results.at} in every pairing, for {whole.sum():,} of "
-        f"{w.counted(len(whole), 'combination')} of compact kind and compression."
+        f"For {whole.sum():,} of {w.counted(len(whole), 'combination')} of compact kind and "
+        f"compression, all products worked together: every pairing had an observed FNMR of at most "
+        f"{bound} {results.at}."
     )
     return Section("Interoperability", blocks, [finding])
 

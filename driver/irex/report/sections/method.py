@@ -16,7 +16,8 @@ def method(results: Results) -> Section:
         f"One subject’s left and right eyes are {opposite}. Every condition uses the same pairs."
     )
     if settings["impostor_sample"] < 1:
-        pairs += f" A seeded sample of {w.percent(settings['impostor_sample'])} of the impostor pairs was compared."
+        share = w.chosen(settings["impostor_sample"])
+        pairs += f" A seeded sample of {share}% of the impostor pairs was compared."
     return Section(
         "Method",
         [
@@ -43,7 +44,7 @@ def method(results: Results) -> Section:
             "intervals are at a fixed threshold, and none is widened for the number of conditions "
             "or for showing the worst of several.",
             "Figures and findings use the strictest target FMR that the data supports, or the "
-            f"loosest if it supports none: here {w.percent(results.target)}. The files in the "
+            f"loosest if it supports none: here {w.chosen(results.target)}%. The files in the "
             "tables folder hold every target and every digit. The points of the DET curves, the "
             "timing quantiles and the list of failed calls are in those files alone.",
         ],

@@ -37,7 +37,7 @@ class _Source(NamedTuple):
 _Sources = Mapping[str, _Source]
 
 
-def quality(results: Results) -> Section:
+def section(results: Results) -> Section:
     # Older results folders have no quality tables.
     if not (results.folder / "tables" / "quality_sources.csv").exists():
         return Section(TITLE)
@@ -144,7 +144,7 @@ def _predictions(results: Results, named: Column, predictions: pd.DataFrame) -> 
         "matcher fnmr",
         Column("FNMR less the worst tenth", after, "fnmr_at_tenth"),
         numeric("partial_area", "Partial area"),
-        numeric("gain", "Gain", lambda gain: w.number(round(gain, 2))),
+        numeric("gain", "Gain", lambda gain: f"{gain:z.2f}".replace("nan", w.MISSING)),
         *([left_out] if predictions.comparisons_left_out.any() else []),
     )
 
@@ -177,6 +177,10 @@ def _figures(results: Results, sources: _Sources) -> list[Block]:
     ]
 
 
+def _title(results: Results, matcher: str) -> str:
+    return f"Matcher {results.label(matcher)}"
+
+
 def _panels(
     rows: pd.DataFrame, sources: _Sources, matchers: Sequence[str]
 ) -> Iterator[tuple[int, int, _Source, pd.DataFrame]]:
@@ -205,7 +209,7 @@ def _draw_discard(results: Results, sources: _Sources, matchers: Sequence[str]) 
     legend = [(each.label, replace(each.pen, marker="")) for each in sources.values()]
     return draw_lines(
         [Axis(upward, "FNMR (%)")],
-        [Axis(across, "Comparisons discarded (%)", results.label(name)) for name in matchers],
+        [Axis(across, "Comparisons discarded (%)", _title(results, name)) for name in matchers],
         series,
         [*legend, ("ideal", _IDEAL), ("random", _RANDOM)],
     )
@@ -219,13 +223,14 @@ def _draw_bands(results: Results, sources: _Sources, matchers: Sequence[str]) ->
         x = 100 * (middles - source.lowest) / (source.highest - source.lowest)
         fnmr, low, high = (rows[name].to_numpy(float) for name in ("fnmr", "fnmr_low", "fnmr_high"))
         nudge = (number - (len(sources) - 1) / 2) * min(0.025, 0.12 / len(sources))
-        series.append(Series(0, column, source.pen, x, fnmr, (low, high), nudge=nudge))
-    upward = observed_rate_scale(bands.fnmr_high, int(bands.genuine_comparisons.max()))
+        pen = replace(source.pen, dashes=None)
+        series.append(Series(0, column, pen, x, fnmr, (low, high), nudge=nudge))
+    upward = observed_rate_scale(bands.fnmr, bands.fnmr_high)
     usual = all((each.lowest, each.highest) == (0, 100) for each in sources.values())
     label = "Quality" if usual else "Quality (% of its range)"
     return draw_lines(
         [Axis(upward, "FNMR (%)")],
-        [Axis(linear_scale([0, 100]), label, results.label(name)) for name in matchers],
+        [Axis(linear_scale([0, 100]), label, _title(results, name)) for name in matchers],
         series,
-        [(each.label, each.pen) for each in sources.values()],
+        [(each.label, replace(each.pen, dashes=None)) for each in sources.values()],
     )

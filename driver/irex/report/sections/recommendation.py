@@ -89,6 +89,6 @@ def _figures(results: Results, rows: pd.DataFrame) -> list[Block]:
         )
         for (kind, codec, setting), verdict in verdicts.items()
     ]
-    axis = Axis(log_scale([dot.value for dot in dots]), "Record size (bytes)")
+    axis = Axis(log_scale([dot.value for dot in dots], made.budget_bytes), "Record size (bytes)")
     caption = f"The verdict on each record size tested, {results.at}."
     return figures("recommendation", caption, forests(dots, [axis], list(_PENS.items())))

@@ -61,12 +61,12 @@ def _figures(results: Results, name: str, column: str, rows: pd.DataFrame) -> li
         for place, rate in enumerate((row.fnmr, row.fmr))
     ]
     columns = [
-        Axis(observed_rate_scale(rows.fnmr, rows.genuine_comparisons.max()), "FNMR (%)"),
-        Axis(observed_rate_scale(rows.fmr, rows.impostor_comparisons.max()), "FMR (%)"),
+        Axis(observed_rate_scale(rows.fnmr), "FNMR (%)"),
+        Axis(observed_rate_scale(rows.fmr), "FMR (%)"),
     ]
     caption = (
         f"Baseline error rates by {column}, from enrollment to verification image. The threshold "
-        f"is that of all groups together, {results.at}. Points in the grey strip had no errors."
+        f"is that of all groups together, {results.at}. Points in a grey strip had no errors."
     )
     if len(sizes) > len(labels):
         caption += f" The {len(labels)} largest of {len(sizes):,} groups are drawn."

@@ -17,7 +17,7 @@ DIFFERENCE = "FNMR minus the baseline’s (percentage points)"
 
 
 def margin_of(results: Results) -> str:
-    margin = w.number(100 * results.settings["analysis"]["margin"])
+    margin = w.chosen(results.settings["analysis"]["margin"])
     return f"{margin} percentage point{'s' * (margin != '1')}"
 
 
@@ -64,8 +64,9 @@ def section(results: Results) -> Section:
     count = verdicts.value_counts()
     finding = (
         f"Of {w.counted(len(verdicts), 'combination')} of kind and compression, "
-        f"{count.get('sufficient', 0)} kept every matcher within {margin_of(results)} of its "
-        f"baseline FNMR with confidence, and {count.get('insufficient', 0)} clearly did not."
+        f"{count.get('sufficient', 'none')} can be shown to keep every matcher within "
+        f"{margin_of(results)} of its baseline FNMR {results.at}, and "
+        f"{count.get('insufficient', 'none')} can be shown not to."
     )
     if count.get(NOT_SHOWN, 0) == len(verdicts):
         finding = (
@@ -78,7 +79,10 @@ def section(results: Results) -> Section:
 
 
 def _figures(results: Results, rows: pd.DataFrame, scenario: str) -> list[Block]:
-    rows = worst(rows, ["matcher", *VARIANT], "difference")
+    by = ["matcher", *VARIANT]
+    rows = worst(
+        rows.assign(verdict=rows.groupby(by).verdict.transform(verdict_of)), by, "difference"
+    )
     rows = rows.sort_values("codec", key=lambda codecs: codecs != "none", kind="stable")
     kinds, margin = sorted(rows.kind.unique()), results.settings["analysis"]["margin"]
     scale = linear_scale([0, margin, *rows.difference_low, *rows.difference_high], percent=True)
