@@ -154,7 +154,7 @@ def test_samples_are_matched_by_path_or_file_name_and_the_rest_announced(folder,
     with pytest.warns(IrexWarning) as warnings:
         source = read({".\\images\\1.pgm": 1, "2.pgm": 2, "3": 3, "other/4.pgm": 4})
     assert source.scores == {"images/1.pgm": 1, "images/2.pgm": 2, "images/3.pgm": 3}
-    assert "other/4.pgm" in str(warnings[0].message)
+    assert "the first is sample 4" in str(warnings[0].message)
     assert "57 of 60 images" in str(warnings[1].message)
     with pytest.raises(InputError, match="no sample is an image of the corpus"):
         read({"x": 1})

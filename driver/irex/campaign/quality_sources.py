@@ -4,7 +4,7 @@ import math
 import posixpath
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -163,10 +163,10 @@ def _matched(
     images = _images_by_name(entries)
     scores: dict[str, float] = {}
     unmatched, problems = [], []
-    for sample, score in _samples(report):
+    for number, (sample, score) in enumerate(_samples(report), 1):
         found = images.get(sample) or images.get(_plain(sample))
         if not found:
-            unmatched.append(sample)
+            unmatched.append((number, sample))
         elif len(found) > 1:
             problems.append(
                 f'{path}: the sample "{sample}" could be {found[0]} or {found[1]}; '
@@ -178,19 +178,18 @@ def _matched(
     if not scores:
         example = f', such as "{entries[0].path}"' if entries else ""
         raise InputError(
-            f"{path}: no sample is an image of the corpus: found {_some(unmatched)}; "
+            f'{path}: no sample is an image of the corpus: the first is "{unmatched[0][1][:200]}"; '
             f"expected the manifest's paths{example}"
         )
+    # Warnings go into the report, so they give places: a file name often spells out a subject.
     if unmatched:
-        warn(f"{path}: samples that are not in the corpus are ignored: {_some(unmatched)}")
-    if missing := [entry.path for entry in entries if entry.path not in scores]:
+        warn(
+            f"{path}: {len(unmatched):,} of its samples are not in the corpus, and are ignored; "
+            f"the first is sample {unmatched[0][0]:,}"
+        )
+    if missing := [entry.line for entry in entries if entry.path not in scores]:
         warn(
             f"{path}: {len(missing):,} of {len(entries):,} images have no score, and are left out "
-            f"of this source's figures: {_some(missing)}"
+            f"of this source's figures; the first is on line {missing[0]} of the manifest"
         )
     return report_source(name, report, scores)
-
-
-def _some(names: Collection[str]) -> str:
-    more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-    return f'"{next(iter(names))[:200]}"{more}'

@@ -56,7 +56,7 @@ def read_normalisation(path: Path | str) -> Normalisation:
     if not isinstance(fields, dict) or fields.pop("format", None) != FORMAT:
         raise InputError(f'{path}: not a file from `irex quality fit`: format is not "{FORMAT}"')
     if (version := fields.pop("format_version", None)) != FORMAT_VERSION:
-        raise InputError(f"{path}: format_version is {version}; this irex reads {FORMAT_VERSION}")
+        raise InputError(f"{path}: format_version is {version!r}; this irex reads {FORMAT_VERSION}")
     try:
         return Normalisation.model_validate(fields)
     except ValidationError as error:
