@@ -66,7 +66,8 @@ def _files(stored: StoredCampaign) -> dict[str, bytes]:
             image, producers = candidate, found
         if len(producers) == len(kinds):
             break
-    files, pictures = {}, []
+    files: dict[str, bytes] = {}
+    pictures = []
     for columns, pixels, size in _decoded(stored, image, producers):
         name = f"kind{columns['kind']}-{columns['codec']}-{len(files):02}.png"
         Image.fromarray(pixels).save(png := io.BytesIO(), "PNG")

@@ -30,7 +30,9 @@ _LATEX = str.maketrans(
 _MARKDOWN = str.maketrans(
     {
         **{character: f"\\{character}" for character in "\\`*_[]|$~"},
-        **{"<": "&lt;", ">": "&gt;", "&": "&amp;"},
+        "<": "&lt;",
+        ">": "&gt;",
+        "&": "&amp;",
     }
 )
 

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count, product
 from string import ascii_uppercase
 from typing import Any
@@ -86,6 +86,7 @@ class Privacy:
             table = table[~table["column"].isin(_PRIVATE_SPLITS)].copy()
         if not self.show_paths:
             table = table.drop(columns=["image", "other_image"], errors="ignore")
+        change: Callable[[str], str]
         for column in table.columns:
             if column in ("seen", "detail"):
                 change = self.message

@@ -46,6 +46,8 @@ def whole(value: float) -> str:
 def percent(rate: float) -> str:
     if 0.9995 <= rate < 1:
         return ">99.9%"
+    if 0 < rate < 1e-11:  # Only the lower end of an interval is so small.
+        return "0%"
     return MISSING if math.isnan(rate) else f"{number(100 * rate)}%"
 
 
@@ -96,7 +98,7 @@ def setting_name(setting: str) -> str:
     return f"{aim} {options}".strip()
 
 
-def compression_name(codec: str, setting: str, between: str = " ") -> str:
+def compression_name(codec: str, setting: str, between: str = ", ") -> str:
     if codec == "none":
         return "uncompressed"
     return f"{codec_name(codec)}{between}{setting_name(setting)}"

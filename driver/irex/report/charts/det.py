@@ -79,7 +79,7 @@ def draw_det(
     curves = [curve for _, panels in rows for panel in panels for curve in panel.curves]
     across, upward = _scales(curves, axes)
     lefts, width = columns_of(numbers_width(upward) + 2 * LINE + 0.1, len(rows[0][1]))
-    height = min(width * 0.95, 3.5 if len(rows) == 1 else 1.55)
+    height = min(width * 0.95, 3.5 if len(rows) == 1 else 1.55 if len(rows) < 5 else 1.35)
     # A column is titled once, unless its panels differ.
     titles = [[each.title for each in panels] for _, panels in rows]
     titled = any(each != titles[0] for each in titles)
@@ -170,7 +170,7 @@ def plot_det(
         raise InputError(f"{path}: a plot's name must end in .pdf, .svg or .png")
     if not curves:
         raise InputError(f"{path}: there are no curves to plot")
-    drawn = [_curve(each, nth_pen(number)) for number, each in enumerate(curves.values())]
+    drawn = [curve_of(each, nth_pen(number)) for number, each in enumerate(curves.values())]
     legend = [
         (shortened(name, 2.6) + " (no errors)" * curve.separated, curve.key)
         for name, curve in zip(curves, drawn, strict=True)
@@ -183,7 +183,7 @@ def plot_det(
     write_bytes(path, files[extension])
 
 
-def _curve(evaluation: Evaluation, pen: Pen) -> Curve:
+def curve_of(evaluation: Evaluation, pen: Pen) -> Curve:
     genuine, impostor = evaluation.failed_genuine.trials, evaluation.failed_impostor.trials
     corners = np.reshape(det_points(evaluation), (-1, 3))
     marks = [(p.target_fmr, p.fnmr.value) for p in evaluation.points if p.supported]

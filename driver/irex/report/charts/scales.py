@@ -49,7 +49,7 @@ class Scale:
         places = (self._warped(values) - start) / (end - start)
         if self.zero:
             return np.where(np.equal(values, 0), -_ZERO_STRIP, np.maximum(places, self.strip[1]))
-        return np.clip(places, -9, 9)
+        return np.asarray(np.clip(places, -9, 9))
 
     @property
     def strip(self) -> tuple[float, float]:

@@ -48,7 +48,7 @@ def compose(results: Results) -> Document:
         subtitle=(
             f"{w.counted(len(results.sdks), 'SDK')} on {images} of "
             f"{w.counted(corpus['eyes'], 'eye')} of {w.counted(corpus['subjects'], 'subject')}, "
-            f"after NIST’s IREX 08 plan, whose clauses are cited by number. Each condition has "
+            f"after NIST's IREX 08 plan, whose clauses are cited by number. Each condition has "
             f"{corpus['genuine_comparisons']:,} genuine and {corpus['impostor_comparisons']:,} "
             f"impostor comparisons. Finished on {results.summary['finished'][:10]}."
         ),

@@ -1,13 +1,12 @@
 """Error rates and DET plots."""
 
+import bisect
 import functools
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from scipy.optimize import brentq
 
 from irex.campaign.conditions import BASELINE
 from irex.metrics.intervals import binomial_interval
@@ -41,7 +40,8 @@ def section(results: Results) -> Section:
             "matcher target threshold fnmr fnmr_interval fmr fmr_interval eer d_prime",
         ),
     ]
-    for codec in [codec for codec in rates.codec.unique() if codec != "none"] or ["none"]:
+    lossy = rates[(rates.codec != "none") & ~rates.setting.str.startswith("lossless")]
+    for codec in list(lossy.codec.unique()) or ["none"]:
         blocks += _compressed_figures(results, curves, codec)
     blocks += table(
         "accuracy",
@@ -88,14 +88,12 @@ class _Curves:
 def independent_trials(point: Any) -> float:
     """How many independent comparisons would give an interval as wide as this row's."""
 
-    def excess(trials: float) -> float:
-        low, high = binomial_interval(point.fnmr * trials, trials)
-        return float(high - low - (point.fnmr_high - point.fnmr_low))
+    def is_as_narrow(hundredths: int) -> bool:
+        low, high = binomial_interval(point.fnmr * hundredths / 100, hundredths / 100)
+        return bool(high - low <= point.fnmr_high - point.fnmr_low + 1e-9)
 
-    fewest, most = 0.05, float(point.genuine_comparisons)
-    if math.isnan(excess(most)) or excess(most) >= 0:
-        return most
-    return float(brentq(excess, fewest, most)) if excess(fewest) > 0 else fewest
+    candidates = range(1, 100 * int(point.genuine_comparisons))
+    return (1 + bisect.bisect_left(candidates, True, key=is_as_narrow)) / 100
 
 
 def _baseline_figure(results: Results, curves: _Curves) -> Figure:
@@ -156,7 +154,7 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
     legend = [
         ("baseline", _BASELINE_PEN),
         *((w.setting_name(each), pen(each, "#555555")) for each in settings),
-        ("baseline’s threshold", THRESHOLD_PEN),
+        ("baseline's threshold", THRESHOLD_PEN),
     ]
     kinds = sorted(rates.kind.unique())
 
@@ -178,15 +176,16 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
         joined = any(each.joins for _, panels in rows for each in panels)
         return functools.partial(draw_det, rows, legend if joined else legend[:-1], results.axes)
 
+    coded = "uncompressed" if codec == "none" else f"under {w.codec_name(codec)}"
     caption = (
-        f"DET curves of each matcher and kind, {'under ' * (codec != 'none')}{w.codec_name(codec)}. "
-        f"The scenario has {SCENARIOS[results.scenarios[0]]}. Records are the matcher’s own, or "
-        "the first producer’s for a kind that it does not make. Where the FMR is supported, a thin "
-        "line joins the conditions at one threshold, that of the baseline."
+        f"DET curves of each matcher and kind, {coded}. The scenario has "
+        f"{SCENARIOS[results.scenarios[0]]}. Records are the matcher's own, or the first "
+        "producer's for a kind that it does not make. Where the FMR is supported, a thin line "
+        "joins the conditions at one threshold, that of the baseline."
     )
     if len(ordered) > len(settings) - 1 and codec != "none":
         caption += f" {len(settings) - 1} of the {len(ordered)} settings are drawn."
-    parts = [drawing(each) for each in batches(list(results.baselines.itertuples()), 4)]
+    parts = [drawing(each) for each in batches(list(results.baselines.itertuples()), 5)]
     return figures(f"det-{codec.replace('none', 'kinds')}", caption, parts)
 
 

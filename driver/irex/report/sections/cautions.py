@@ -1,5 +1,6 @@
 """What a reader must know before relying on the findings."""
 
+import math
 from collections.abc import Iterator
 
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
@@ -22,7 +23,8 @@ def cautions(results: Results) -> Iterator[str]:
     if few := [target for target in results.settings["fmr"] if not is_supported(target, impostor)]:
         yield (
             f"{w.counted(impostor, 'impostor comparison')} cannot support a target FMR of "
-            f"{w.listed(w.chosen(target) + '%' for target in few)}: that takes {FEWEST_EXPECTED_ERRORS} / FMR of them. "
+            f"{w.listed(w.chosen(target) + '%' for target in few)}, which takes "
+            f"{math.ceil(round(FEWEST_EXPECTED_ERRORS / max(few), 6)):,} or more. "
             "Such rows are marked †, and no verdict rests on them."
         )
     yield (
@@ -34,6 +36,12 @@ def cautions(results: Results) -> Iterator[str]:
             else ""
         )
     )
+    poor = results.baselines.matcher[results.baselines.fnmr >= 0.5]
+    if len(poor) and not results.table("sufficiency").empty:
+        yield (
+            f"On the baseline, {w.listed(poor)} rejected half or more of the genuine comparisons. "
+            "To be no worse than such a baseline says little for a format."
+        )
     if corpus["excluded_images"]:
         yield (
             f"The rates leave out {w.counted(corpus['excluded_images'], 'excluded image')}. "
@@ -56,11 +64,10 @@ def cautions(results: Results) -> Iterator[str]:
 def _of_sdks(results: Results) -> Iterator[str]:
     sdks = results.summary["sdks"]
     for name, facts in sdks.items():
-        if facts["given_up"]:
+        if calls := w.listed(map(w.function_name, facts["given_up"])):
             yield (
-                f"{name} was given up on for its {w.listed(map(w.function_name, facts['given_up']))}"
-                " calls, which nearly all failed in a trial. The conditions that need them are "
-                "absent, and no finding covers them."
+                f"{name} was given up on for its {calls} calls, which nearly all failed in a "
+                "trial. The conditions that need them are absent, and no finding covers them."
             )
     for name, rows in results.table("conformance").groupby("sdk", sort=False):
         yield (

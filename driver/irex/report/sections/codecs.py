@@ -1,20 +1,22 @@
 """What the codecs do: sizes, damage and times, and one codec or setting against another."""
 
 import functools
+from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
 from irex.report.charts.lines import Axis, Series, draw_lines
-from irex.report.charts.scales import linear_scale, log_scale
+from irex.report.charts.scales import Scale, linear_scale, log_scale
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import Results
 from irex.report.sections.compression import codec_legend, codec_pen, compressed
 
-_QUANTITIES = {
-    "iris_psnr": ("Iris PSNR (dB)", linear_scale),
+_Quantities = dict[str, tuple[str, Callable[[pd.Series], Scale]]]
+_QUANTITIES: _Quantities = {
     "ssim": ("SSIM", linear_scale),
     "mean_encode_ms": ("Encoding (ms)", log_scale),
     "mean_decode_ms": ("Decoding (ms)", log_scale),
@@ -28,7 +30,7 @@ def section(results: Results) -> Section:
         return Section("Record sizes and codecs")
     pairs = _jpeg_pairs(results)
     blocks: list[Block] = [
-        "A record’s size includes its header. Sizes and damage are those of the records that could "
+        "A record's size includes its header. Sizes and damage are those of the records that could "
         "be made; a budget that an image cannot meet is unreachable, and counts as a failure.",
         *_damage_figure(results, compressed(rows).dropna(subset="mean_record_bytes")),
         *_jpeg_table(results, pairs),
@@ -48,7 +50,7 @@ def section(results: Results) -> Section:
         ),
         *table(
             "fidelity",
-            "Damage and mean coding times. Encoding includes the search for a setting’s target.",
+            "Damage and mean coding times. Encoding includes the search for a setting's target.",
             rows[rows.codec != "none"],
             "producer kind compression",
             numeric("psnr", "PSNR (dB)"),
@@ -67,10 +69,20 @@ def section(results: Results) -> Section:
     return Section("Record sizes and codecs", blocks, findings if len(pairs) else [])
 
 
+def _psnr(rows: pd.DataFrame) -> tuple[str, str]:
+    """The column and its label. Without a producer that finds irises, there is no iris PSNR."""
+    return (
+        ("iris_psnr", "Iris PSNR (dB)") if rows.iris_psnr.notna().any() else ("psnr", "PSNR (dB)")
+    )
+
+
 def _damage_figure(results: Results, rows: pd.DataFrame) -> list[Block]:
     if rows.empty:
         return []
     kinds = sorted(rows.kind.unique())
+    psnr, label = _psnr(rows)
+    quantities: _Quantities = {psnr: (label, linear_scale), **_QUANTITIES}
+    quantities = {name: each for name, each in quantities.items() if np.isfinite(rows[name]).any()}
     series = [
         Series(
             place,
@@ -80,17 +92,17 @@ def _damage_figure(results: Results, rows: pd.DataFrame) -> list[Block]:
             line[quantity].to_numpy(float),
         )
         for (producer, kind, codec), line in rows.groupby(["producer", "kind", "codec"], sort=False)
-        for place, quantity in enumerate(_QUANTITIES)
+        for place, quantity in enumerate(quantities)
     ]
     across = log_scale(rows.mean_record_bytes, rows.budget_bytes)
     draw = functools.partial(
         draw_lines,
-        [Axis(scale(rows[quantity]), label) for quantity, (label, scale) in _QUANTITIES.items()],
+        [Axis(scale(rows[quantity]), label) for quantity, (label, scale) in quantities.items()],
         [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds],
         series,
         [*results.legend(rows.producer), *codec_legend(rows.codec)],
     )
-    caption = "Damage and mean coding time against mean record size, for each producer’s records."
+    caption = "Damage and mean coding time against mean record size, for each producer's records."
     return [Figure("fidelity", caption, draw)]
 
 
@@ -129,7 +141,7 @@ def _by_producer(results: Results, rows: pd.DataFrame, values: list[str]) -> lis
     return [
         Dot(
             w.compression_name(
-                row["codec"], row["setting"], "\n" if " " in row["setting"] else " "
+                row["codec"], row["setting"], "\n" if " " in row["setting"] else ", "
             ),
             kinds.index(row["kind"]),
             row["producer"],
@@ -146,9 +158,10 @@ def _options_figures(results: Results) -> list[Block]:
     rows = rows[(rows.codec == "jpeg2000") & ~rows.setting.str.startswith("lossless")]
     if rows.setting.map(w.options_of).nunique() < 2:
         return []
-    scale = linear_scale(rows.iris_psnr)
-    columns = [Axis(scale, "Iris PSNR (dB)", w.kind_title(k)) for k in sorted(rows.kind.unique())]
-    dots = _by_producer(results, rows, ["iris_psnr"] * 3)
+    psnr, label = _psnr(rows)
+    scale = linear_scale(rows[psnr])
+    columns = [Axis(scale, label, w.kind_title(k)) for k in sorted(rows.kind.unique())]
+    dots = _by_producer(results, rows, [psnr] * 3)
     caption = (
         "Damage under each JPEG 2000 setting. The section on sufficiency has their error rates; "
         "the line plots keep to the options that were listed first."

@@ -59,8 +59,9 @@ def section(results: Results) -> Section:
     )
     if ((results.baselines.false_matches == 0) & (results.baselines.fnmr == 0)).any():
         words += (
-            " Where a baseline has no errors, its threshold is its worst genuine score. That leaves "
-            "no slack, so FNMR at the fixed threshold can be high though the scores still separate."
+            " Where a baseline has no errors, its threshold is its worst genuine score. That "
+            "leaves no slack, so FNMR at the fixed threshold can be high though the scores still "
+            "separate."
         )
     blocks: list[Block] = [words]
     first, *others = results.scenarios

@@ -25,8 +25,8 @@ def section(results: Results) -> Section:
         return Section("Cost")
     machines = list(timing.machine.unique())
     blocks: list[Block] = [
-        f"Only the vendor’s call is timed, here on {w.listed(machines)}. The limits of 7.4.1 are on "
-        "the mean, and were set for a computer of 2008.",
+        f"Only the vendor's call is timed, here on {w.listed(machines)}. The limits of 7.4.1 are "
+        "on the mean, and were set for a computer of 2008.",
         *_distributions(results, timing),
         *_against_accuracy(results, timing),
         *table(
@@ -54,7 +54,7 @@ def section(results: Results) -> Section:
         ),
     ]
     slow = [
-        f"{row.sdk}’s {w.function_name(row.function)} ({w.number(row.mean_ms)} ms against "
+        f"{row.sdk}'s {w.function_name(row.function)} ({w.number(row.mean_ms)} ms against "
         f"{w.whole(row.limit_ms)})"
         for row in timing[timing.mean_ms > timing.limit_ms].itertuples()
     ]

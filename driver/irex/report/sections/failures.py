@@ -28,8 +28,8 @@ def section(results: Results) -> Section:
     every, outcomes = rows[rows.outcome == ANY_OUTCOME], rows[rows.outcome != ANY_OUTCOME]
     totals = _summed(every, _CALL)
     caption = (
-        "Calls that failed (%) at each setting, over all kinds. A row that names an outcome, such as a "
-        "return code, is a part of the row above it. A dash means that there was no such call."
+        "Calls that failed (%) at each setting, over all kinds. A row that names an outcome, such "
+        "as a return code, is a part of its call's row. A dash means that there was no such call."
     )
     blocks: list[Block] = [
         "A failed record, template or comparison matches at no threshold and stays in the "
@@ -69,7 +69,7 @@ def _matrices(results: Results, every: pd.DataFrame, outcomes: pd.DataFrame) -> 
     for row in sorted(totals.itertuples(), key=lambda row: order.index(row.sdk)):
         label = f"{results.label(row.sdk)}: {w.function_name(row.function)}"
         column = w.compression_name(
-            row.codec, row.setting, "\n" if totals.setting.nunique() <= 6 else " "
+            row.codec, row.setting, "\n" if totals.setting.nunique() <= 6 else ", "
         )
         cells[label, column] = Cell(row.rate)
         for outcome in seen.get((row.sdk, row.function), ()):
@@ -110,7 +110,7 @@ def _findings(totals: pd.DataFrame, surveyed: str) -> Iterator[str]:
         top = sdks.loc[sdks.rate.idxmax()]
         yield (
             f"{sdks.failures.sum():,} of {sdks.calls.sum():,} calls to the SDKs failed{surveyed}. "
-            f"The highest rate was that of {top.sdk}’s {w.function_name(top.function)} calls, "
+            f"The highest rate was that of {top.sdk}'s {w.function_name(top.function)} calls, "
             f"{w.percent(top.rate)}."
         )
     elif len(sdks):

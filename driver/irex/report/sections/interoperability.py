@@ -32,8 +32,9 @@ def section(results: Results) -> Section:
         if scenario == "both-compressed":
             part = part[part.enrollment_producer == part.verification_producer]
         caption = (
-            f"FNMR (%) {results.at}, with {SCENARIOS[scenario]}. Rows are producers and columns are "
-            f"matchers. Boxed cells are native: one SDK made the records and matched them.{remark}"
+            f"FNMR (%) {results.at}, with {SCENARIOS[scenario]}. Rows are producers and columns "
+            "are matchers. Boxed cells are native: one SDK made the records and matched them."
+            f"{remark}"
         )
         matrices = list(_matrices(results, part, "matcher"))
         blocks += figures(f"interoperability-{scenario}", caption, matrix_figures(matrices))
@@ -41,7 +42,7 @@ def section(results: Results) -> Section:
     if (both.enrollment_producer != both.verification_producer).any():
         both = worst(both, [*VARIANT, "enrollment_producer", "verification_producer"], "fnmr")
         caption = (
-            f"FNMR (%) {results.at} of the worst matcher, when two producers’ records meet. Rows "
+            f"FNMR (%) {results.at} of the worst matcher, when two producers' records meet. Rows "
             f"made the enrollment record and columns the verification record.{remark}"
         )
         matrices = list(_matrices(results, both.assign(native=False), "verification_producer"))
@@ -55,6 +56,7 @@ def section(results: Results) -> Section:
         numeric("size", "Size", w.whole),
         numeric("products", "Out of", w.whole),
         text("members", "Groups"),
+        print_up_to=200,
     )
     blocks += table(
         "interoperability",

@@ -13,7 +13,7 @@ def method(results: Results) -> Section:
     opposite = "impostors" if settings["opposite_eyes"] == "impostor" else "not compared"
     pairs = (
         "A genuine pair is two images of one eye, and an impostor pair is images of two subjects. "
-        f"One subject’s left and right eyes are {opposite}. Every condition uses the same pairs."
+        f"One subject's left and right eyes are {opposite}. Every condition uses the same pairs."
     )
     if settings["impostor_sample"] < 1:
         share = w.chosen(settings["impostor_sample"])
@@ -37,9 +37,9 @@ def method(results: Results) -> Section:
             "impostor scores, in pooled standard deviations.",
             "Comparisons that share a subject are not independent. A bootstrap over subjects "
             f"(seed {settings['seed']}) measures how much a rate varies, and the 95% interval is "
-            "Clopper and Pearson’s for the number of independent trials that would vary as much. "
+            "Clopper and Pearson's for the number of independent trials that would vary as much. "
             "When no error was seen, the bound counts subjects, not comparisons. Differences from "
-            "the baseline are paired, by Newcombe’s method. The band of a DET curve applies the "
+            "the baseline are paired, by Newcombe's method. The band of a DET curve applies the "
             "smallest such number of trials among its operating points to the whole curve. All "
             "intervals are at a fixed threshold, and none is widened for the number of conditions "
             "or for showing the worst of several.",

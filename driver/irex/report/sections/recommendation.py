@@ -64,7 +64,8 @@ def section(results: Results) -> Section:
         finding = f"No record size can be recommended: a sufficient one is {NOT_SHOWN}."
     else:
         sizes = (
-            f"{row.record_bytes:,.0f} bytes for {w.kind_name(row.kind)} in {w.codec_name(row.codec)}"
+            f"{row.record_bytes:,.0f} bytes for {w.kind_name(row.kind)} "
+            f"in {w.codec_name(row.codec)}"
             for row in shown.drop_duplicates("kind").itertuples()
         )
         finding = f"The smallest records shown to be sufficient {results.at} are {w.listed(sizes)}."

@@ -13,7 +13,7 @@ from irex.report.columns import CONDITION, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import SCENARIOS, VARIANT, Results, worst
 
-DIFFERENCE = "FNMR minus the baseline’s (percentage points)"
+DIFFERENCE = "FNMR minus the baseline's (percentage points)"
 
 
 def margin_of(results: Results) -> str:
@@ -33,7 +33,7 @@ def section(results: Results) -> Section:
     if rows.empty:
         return Section("Sufficiency")
     blocks: list[Block] = [
-        "Each condition is set against the same matcher’s baseline, on the same comparisons. It is "
+        "Each condition is set against the same matcher's baseline, on the same comparisons. It is "
         f"sufficient if the whole interval of the rise in FNMR is within {margin_of(results)}, and "
         "insufficient if the whole interval is beyond that. Otherwise, or if the target FMR is "
         f"unsupported, the verdict is “{NOT_SHOWN}”."

@@ -46,8 +46,8 @@ def section(results: Results) -> Section:
         Axis(log_scale(rows.mean_record_bytes), "Bytes", "Mean record size"),
     ]
     caption = (
-        f"The effect of each surveyed value, with {SCENARIOS[scenario]}. FNMR is {results.at}, with "
-        "its 95% interval. Each matcher is shown with its worst producer."
+        f"The effect of each surveyed value, with {SCENARIOS[scenario]}. FNMR is {results.at}, "
+        "with its 95% interval. Each matcher is shown with its worst producer."
     )
     parts = forests(dots, columns, results.legend(rows.matcher), [Guide(0, 0, ZERO_PEN)])
     blocks: list[Block] = [
