@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name CMakeLists.txt)
 
-.PHONY: demo test lint install clean
+.PHONY: demo test lint install clean bench bench-scale
 
 demo: install
 	$(BIN)/irex demo -o irex-demo
@@ -26,3 +26,18 @@ $(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE)
 
 clean:
 	rm -rf $(VENV) build dist irex-demo
+
+# bob.measure pins old releases of numpy, so the peers get an environment of their own.
+PEERS := build/peers
+
+$(PEERS)/installed: pyproject.toml CMakeLists.txt $(NATIVE)
+	test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet --editable . score-analysis scikit-learn numba h5py tabulate
+	$(PEERS)/bin/pip install --quiet --no-deps bob.measure bob.io.base pyeer
+	touch $@
+
+bench: $(PEERS)/installed
+	$(PEERS)/bin/python experiments/benchmarks/ratios.py $(ONLY)
+
+bench-scale: install
+	$(BIN)/python experiments/benchmarks/scale.py

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import cffi
+import numpy as np
+from numpy.typing import NDArray
 
 import irex
 from irex.errors import IrexError
@@ -30,7 +32,7 @@ def _declarations(header: str) -> str:
 @functools.cache
 def ffi() -> Any:
     declared = cffi.FFI()
-    declared.cdef(_declarations("irex.h") + _declarations("host.h"))
+    declared.cdef("".join(map(_declarations, ("irex.h", "host.h", "numeric.h"))))
     return declared
 
 
@@ -38,6 +40,12 @@ def ffi() -> Any:
 def native() -> Any:
     """Our own native helper."""
     return ffi().dlopen(str(native_file("libirex_host.so")))
+
+
+def pointer(array: NDArray[Any]) -> Any:
+    """An array as an argument of the native helper. One that is not contiguous is copied."""
+    element = "double" if array.dtype == np.float64 else f"{array.dtype.name}_t"
+    return ffi().from_buffer(f"{element}[]", np.require(array, requirements=["C", "A"]))
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-/* The driver's native helper. cffi reads these declarations too, so keep them plain. */
+/* The native half of a host process. cffi reads these declarations too, so keep them plain. */
 #ifndef IREX_HOST_H
 #define IREX_HOST_H
 
@@ -83,11 +83,6 @@ int host_restrict_calls(int channel, int may_listen);
 
 /* A forbidden system call as "name topic path-argument", or NULL if it has no entry. */
 const char *host_describe_call(int number);
-
-/* ---- Pixels (ssim.c) ---- */
-
-/* NaN for an image that is smaller than the window. */
-double pixels_ssim(const BYTE *a, const BYTE *b, size_t width, size_t height);
 
 /* ---- Confinement of a whole program (program_files.c, program_calls.c) ---- */
 

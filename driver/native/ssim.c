@@ -4,11 +4,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host.h"
+#include "numeric.h"
+#include "vector.h"
 
 enum { SIDE = 7, AREA = SIDE * SIDE };
 
-static void add_row(int32_t *restrict sums, const BYTE *restrict a, const BYTE *restrict b,
+VECTORISED static void add_row(int32_t *restrict sums, const uint8_t *restrict a, const uint8_t *restrict b,
                     size_t width, int32_t sign)
 {
     for (size_t x = 0; x < width; x++)
@@ -27,7 +28,7 @@ static inline int32_t across(const int32_t *s)
 }
 
 /* The sums are exact integers, so single precision loses nothing to cancellation. */
-static void add_windows(double *restrict totals, const int32_t *restrict sums, size_t width)
+VECTORISED static void add_windows(double *restrict totals, const int32_t *restrict sums, size_t width)
 {
     const float c1 = 2.55f * 2.55f * AREA * AREA, c2 = 7.65f * 7.65f * AREA * (AREA - 1);
     for (size_t x = 0; x < width - (SIDE - 1); x++) {
@@ -39,7 +40,7 @@ static void add_windows(double *restrict totals, const int32_t *restrict sums, s
     }
 }
 
-double pixels_ssim(const BYTE *a, const BYTE *b, size_t width, size_t height)
+double pixels_ssim(const uint8_t *a, const uint8_t *b, size_t width, size_t height)
 {
     if (width < SIDE || height < SIDE)
         return NAN;

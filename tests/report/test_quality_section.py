@@ -10,7 +10,7 @@ from irex.campaign import load_table, run_campaign, summarise_quality
 from irex.campaign.folder import read_summary
 from irex.campaign.quality import QualitySource, quality_tables
 from irex.campaign.stored import open_stored
-from irex.campaign.tables import quality_columns, schema
+from irex.campaign.tables import schema
 from irex.report.charts.style import render
 from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
@@ -30,9 +30,7 @@ def finished(tmp_path_factory):
 
 
 @pytest.fixture
-def folder(finished, tmp_path, monkeypatch):
-    monkeypatch.setattr(schema, "COLUMNS", schema.COLUMNS | quality_columns.COLUMNS)
-    monkeypatch.setattr(schema, "TEXT_COLUMNS", schema.TEXT_COLUMNS | quality_columns.TEXT_COLUMNS)
+def folder(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "out")
 
 

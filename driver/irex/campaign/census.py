@@ -1,6 +1,6 @@
 """How many comparisons each image and group takes part in. Every condition shares these."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from irex.campaign.pairs import Mask, Pairs, subject_numbers
 from irex.corpus import Entry, Manifest
+from irex.corpus.check import count_pairs
 from irex.corpus.manifest import KNOWN
 from irex.errors import InputError, suggestion
 from irex.formats import Sensor
@@ -120,12 +121,7 @@ def _is_a_grouping(entries: Sequence[Entry], column: str) -> bool:
 
 def genuine_pairs(entries: Sequence[Entry]) -> int:
     """By formula, which needs no images and so can count excluded ones."""
-    roles: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
+    eyes = defaultdict(list)
     for entry in entries:
-        roles[entry.subject, entry.eye][entry.role] += 1
-    return sum(
-        n["enrollment"] * n["verification"]
-        + n["both"] * (n["enrollment"] + n["verification"])
-        + n["both"] * (n["both"] - 1) // 2
-        for n in roles.values()
-    )
+        eyes[entry.subject, entry.eye].append(entry)
+    return sum(map(count_pairs, eyes.values()))

@@ -13,6 +13,7 @@ from irex.campaign.plan import Plan, trial_tasks
 from irex.campaign.stages.inspection import inspect
 from irex.campaign.stages.templates import TemplatesTask
 from irex.campaign.store import Store
+from irex.campaign.studies import outside_quality
 from irex.formats import Kind
 from irex.imaging import Compression
 from irex.sdk.calls import TEMPLATE_PROMISED
@@ -54,6 +55,7 @@ def estimate_campaign(
     check_folder(folder)
     inputs = open_inputs(experiment, folder, progress or (lambda *_: None))
     store = Store(folder / "store")
+    outside_quality(inputs)
     pixels = fmean(check_images(inputs, inspect))
     tried = {name: task.key for name, task in trial_tasks(inputs).items() if store.has(task.key)}
     plan = Plan(inputs, store, {n: store.load(key).facts["given_up"] for n, key in tried.items()})

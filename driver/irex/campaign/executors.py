@@ -47,7 +47,7 @@ def _in_processes(store: Store, limits: Limits, jobs: int) -> Iterator[Executor]
     pool = ProcessPoolExecutor(jobs, initializer=_start, initargs=(os.getpid(),), env=_ONE_THREAD)
     try:
         yield lambda tasks: in_flight(
-            tasks, lambda t: pool.submit(_run, t, store, limits), 3 * jobs
+            tasks, lambda t: pool.submit(_run, t, store, limits), lambda: 3 * jobs
         )
     except BrokenExecutor:
         raise IrexError(
@@ -60,13 +60,13 @@ def _in_processes(store: Store, limits: Limits, jobs: int) -> Iterator[Executor]
 
 
 def in_flight(
-    tasks: Iterable[Task], submit: Callable[[Task], "Future[None]"], most: int
+    tasks: Iterable[Task], submit: Callable[[Task], "Future[None]"], most: Callable[[], int]
 ) -> Iterator[Task]:
     """Keep a few tasks waiting, so that memory does not grow with the campaign."""
     remaining = iter(tasks)
     running: dict[Future[None], Task] = {}
     while True:
-        running |= {submit(task): task for task in islice(remaining, most - len(running))}
+        running |= {submit(task): task for task in islice(remaining, max(most() - len(running), 0))}
         if not running:
             return
         for future in wait(running, return_when=FIRST_COMPLETED).done:

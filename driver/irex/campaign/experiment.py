@@ -35,9 +35,11 @@ class Experiment:
 
     @property
     def corpus(self) -> Path:
-        return self.path.parent / os.path.expanduser(
-            self.settings.corpus.strip().replace("\\", "/")
-        )
+        return self.path_to(self.settings.corpus)
+
+    def path_to(self, typed: str) -> Path:
+        """Where a path that is written in the file leads."""
+        return self.path.parent / os.path.expanduser(typed.strip().replace("\\", "/"))
 
     @property
     def compressions(self) -> list[Compression]:
@@ -94,7 +96,9 @@ def _plain_keys(path: Path, value: Any, depth: int = 2) -> Any:
     for key, item in value.items():
         if (name := column_name(key)) in table:
             raise InputError(f"{path}: {name} is given twice, once as {key}")
-        table[name] = item if name == "sdks" else _plain_keys(path, item, depth - 1)
+        table[name] = (
+            item if name in ("sdks", "ice", "quality") else _plain_keys(path, item, depth - 1)
+        )
     return table
 
 

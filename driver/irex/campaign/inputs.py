@@ -115,7 +115,9 @@ def _check_pairs(inputs: Inputs) -> None:
         )
     if unknown := sum(entry.eye == Eye.UNKNOWN for entry in entries):
         warn(f"{path}: {unknown:,} images are of an unknown eye; one subject's count as one eye")
-    copies = _clashes((image.content, entries[image.index].line) for image in inputs.images)
+    # A record of two eyes is listed once for each.
+    files = {image.file: (image.content, entries[image.index].line) for image in inputs.images}
+    copies = _clashes(files.values())
     if copies:
         warn(
             f"{path}: lines {copies[0][0]} and {copies[0][1]} are the same image, which distorts "

@@ -9,15 +9,18 @@ from typing import Any, Protocol
 
 from irex.campaign import executors
 from irex.campaign.assessment import analysis_tasks, repeats_tasks
+from irex.campaign.cluster import on_cluster
 from irex.campaign.experiment import Experiment, read_experiment
 from irex.campaign.folder import COMPLETE, SUMMARY, check_folder, locked, write_summary
 from irex.campaign.inputs import Inputs, Progress, check_images, open_inputs
 from irex.campaign.plan import Plan, trial_tasks
 from irex.campaign.provenance import provenance
+from irex.campaign.quality_sources import QualitySource
 from irex.campaign.stages.ice import RUN
 from irex.campaign.stages.inspection import InspectionTask, images_key
 from irex.campaign.store import DamagedUnit, Store
 from irex.campaign.stored import write_index
+from irex.campaign.studies import outside_quality, write_studies
 from irex.campaign.tables.writing import write_calls, write_rates
 from irex.campaign.workshop import Task
 from irex.errors import InputError, noting_warnings, warn
@@ -40,12 +43,14 @@ def run_campaign(
     folder: Path | str,
     *,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Outcome:
     """Run or resume a campaign and write its tables. `irex.report.write_report` draws them.
 
-    `jobs` is the number of worker processes, by default one for each core. `progress` is called
-    with the name of a stage, the work done in it, and all its work.
+    `jobs` is the number of worker processes, by default one for each core. With the address of a
+    Dask `scheduler`, its workers do the work instead. `progress` is called with the name
+    of a stage, the work done in it, and all its work.
     """
     if not isinstance(experiment, Experiment):
         experiment = read_experiment(experiment)
@@ -60,6 +65,7 @@ def run_campaign(
         if in_place := folder.exists():  # Refuse at once, but make no folder for bad inputs.
             stack.enter_context(locked(folder))
         inputs = open_inputs(experiment, folder, progress)
+        reports = outside_quality(inputs)
         if not in_place:
             stack.enter_context(locked(folder))
         if not (folder / SUMMARY).exists():
@@ -67,8 +73,12 @@ def run_campaign(
         store.discard_partial_files()
 
         def attempt() -> Outcome:
-            with executors.local(store, experiment.limits, jobs) as execute:
-                return _Run(inputs, folder, store, execute, progress).all_stages(notices)
+            with (
+                on_cluster(store, experiment.limits, scheduler)
+                if scheduler
+                else executors.local(store, experiment.limits, jobs)
+            ) as execute:
+                return _Run(inputs, folder, store, execute, progress).all_stages(reports, notices)
 
         try:
             return attempt()
@@ -110,7 +120,7 @@ class _Run:
         distinct = {task.key: task for task in tasks}
         return lambda: (task for key, task in distinct.items() if not self.store.has(key))
 
-    def all_stages(self, notices: list[str]) -> Outcome:
+    def all_stages(self, reports: list[QualitySource], notices: list[str]) -> Outcome:
         inputs, store, folder = self.inputs, self.store, self.folder
         self.stage("Checking images", self.missing(map(InspectionTask, inputs.chunks)))
         pixel_counts = check_images(inputs, lambda chunk: store.load(images_key(chunk)).facts)
@@ -131,9 +141,10 @@ class _Run:
 
         analyses = {condition: store.load(task.key).facts for condition, task in tasks.items()}
         write_summary(folder, "writing tables")  # Until the last is written, they may disagree.
-        write_rates(folder, plan, analyses, pixel_counts)
+        rates = write_rates(folder, plan, analyses, pixel_counts)
         write_calls(folder, plan, trials, repeats, tasks, analyses)
         write_index(plan, tasks)
+        write_studies(folder, inputs, rates, reports)
         write_summary(folder, COMPLETE, provenance(plan, notices))
         return Outcome(folder, tuple(verdicts), dict(self.work))
 

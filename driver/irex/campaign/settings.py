@@ -171,6 +171,7 @@ class Settings(Section):
     corpus: Annotated[str, Field(min_length=1)]
     sdks: dict[str, str]
     ice: dict[str, IceSection] = {}
+    quality: dict[str, str] = {}
     kinds: Several[Annotated[int, BeforeValidator(_kind)]] = (1, 3, 7, 16)
     scenarios: Several[Keyword[Scenario]] = get_args(Scenario)
     fmr: Several[Annotated[Number, Field(gt=0, lt=1)]] = (1e-3, 1e-4)
@@ -199,7 +200,7 @@ class Settings(Section):
             raise ValueError(f'"{both[0]}" is in both [sdks] and [ice]; rename one')
         return self
 
-    @field_validator("sdks", "ice")
+    @field_validator("sdks", "ice", "quality")
     @classmethod
     def _usable_names(cls, sdks: dict[str, Any]) -> dict[str, Any]:
         for name in sdks:

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import platform
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -20,11 +20,13 @@ from irex.sdk.timing import Timing
 class Workshop:
     store: Store
     limits: Limits
+    # On another machine: from the driver's SDK to the same SDK there.
+    own_copy: Callable[[Sdk], Sdk] | None = None
     _sessions: dict[Sdk, Session] = field(default_factory=dict)
 
     def session(self, sdk: Sdk) -> Session:
         if sdk not in self._sessions:
-            self._sessions[sdk] = Session(sdk, self.limits)
+            self._sessions[sdk] = Session(self.own_copy(sdk) if self.own_copy else sdk, self.limits)
         return self._sessions[sdk]
 
     def close(self) -> None:

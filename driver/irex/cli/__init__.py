@@ -8,7 +8,20 @@ from typing import Annotated
 import typer
 
 import irex
-from irex.cli import corpus, demo, report, run
+from irex.cli import (
+    corpus,
+    demo,
+    export,
+    fif,
+    ice,
+    quality,
+    record,
+    report,
+    run,
+    scores,
+    sdk,
+    validate,
+)
 from irex.cli.terminal import show_warning, tell
 from irex.errors import IrexError, IrexWarning
 
@@ -22,7 +35,15 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.command()(run.run)
 app.command()(report.report)
+app.command()(validate.validate)
+app.command()(scores.scores)
+app.command()(export.export)
 app.add_typer(corpus.app, name="corpus")
+app.add_typer(sdk.app, name="sdk")
+app.add_typer(record.app, name="record")
+app.add_typer(ice.app, name="ice")
+app.add_typer(fif.app, name="fif")
+app.add_typer(quality.app, name="quality")
 
 
 def _show_version(asked: bool) -> None:

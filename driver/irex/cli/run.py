@@ -17,6 +17,9 @@ def run(
         typer.Option("-o", "--output", help="The results folder. [default: EXPERIMENT-results]"),
     ] = None,
     jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the inputs, and count the work and the disk.")
     ] = False,
@@ -30,7 +33,9 @@ def run(
     from irex.report import write_report
 
     with progress_display() as progress:
-        outcome = run_campaign(experiment, folder, jobs=jobs, progress=progress)
+        outcome = run_campaign(
+            experiment, folder, jobs=jobs, scheduler=scheduler, progress=progress
+        )
     tell("Drawing the report")
     print(f"Report: {write_report(folder)}")
     if outcome.given_up:

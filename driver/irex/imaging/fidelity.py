@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irex.binding import ffi, native
+from irex.binding import native, pointer
 from irex.errors import InputError
 from irex.imaging.rasters import Pixels, Region
 
@@ -59,5 +59,4 @@ def snr(original: Pixels, decoded: Pixels, region: Region | None = None) -> floa
 def ssim(original: Pixels, decoded: Pixels) -> float:
     """Mean structural similarity over uniform 7 × 7 windows; NaN for a smaller image."""
     _check(original, decoded)
-    buffers = [ffi().from_buffer("BYTE[]", np.ascontiguousarray(p)) for p in (original, decoded)]
-    return float(native().pixels_ssim(*buffers, *original.shape[::-1]))
+    return float(native().pixels_ssim(pointer(original), pointer(decoded), *original.shape[::-1]))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irex.errors import InputError
-from irex.metrics.ladder import Blocks, Ladder, Scores
+from irex.metrics.ladder import Blocks, Ladder, Scores, sampled_rungs
 from irex.metrics.moments import Moments, d_prime
 
 # The rule of three: with no false match in n comparisons, FMR is only known to be under 3/n.
@@ -111,15 +111,17 @@ def evaluate(
             raise InputError(f"target FMR is {target}; expected a fraction from 0 to 1")
     everyone = np.asarray(genuine, np.float64).ravel()
     scored = np.sort(everyone[~np.isnan(everyone)])
-    ladder = Ladder(np.unique(scored), _as_blocks(impostor))
+    blocks = _as_blocks(impostor)
+    ladder = Ladder(np.union1d(scored, sampled_rungs(blocks)), blocks)
     if not (everyone.size and ladder.total):
         missing = "impostor" if everyone.size else "genuine"
         raise InputError(f"there are no {missing} scores, so no error rates can be given")
 
     counts = _Counts(scored, everyone.size, ladder)
-    det = DetCurve(
-        ladder.rungs, ladder.upto, everyone.size - np.searchsorted(scored, ladder.rungs, "right")
-    )
+    last_of_ties = np.flatnonzero(np.append(scored[1:] != scored[:-1], scored.size > 0))
+    corners = scored[last_of_ties]
+    false_matches = ladder.upto[np.searchsorted(ladder.rungs, corners)]
+    det = DetCurve(corners, false_matches, everyone.size - 1 - last_of_ties)
     while gaps := counts.gaps_in_doubt(fmr):
         ladder.refine(gaps)
     eer, eer_threshold = counts.equal_error()

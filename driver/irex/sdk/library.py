@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from irex.errors import InputError, IrexError
 from irex.formats import Kind
@@ -26,8 +27,9 @@ class Sdk:
     digest: str
     exports: frozenset[str]
     confinement: Confinement
+    _spec: str = field(repr=False)  # Names it on any machine that shares this one's storage.
     _shared: Path = field(repr=False)
-    _files: tuple[tuple[Path, int, int], ...] = field(repr=False)
+    _files: tuple["_File", ...] = field(repr=False)
 
     @property
     def kinds(self) -> tuple[int, ...]:
@@ -55,6 +57,20 @@ class Sdk:
         return "".join(complete) if complete and self.is_matcher else "X"
 
 
+class _File(NamedTuple):
+    path: Path
+    stamp: tuple[int, ...]
+    sha256: str
+
+    def is_unchanged(self) -> bool:
+        return _stamp(self.path) == self.stamp or _sha256(self.path) == self.sha256
+
+
+def load_again(sdk: Sdk, limits: Limits) -> Sdk:
+    """As this machine has it, which need not be as the machine that first loaded it."""
+    return load_sdk(sdk._spec, name=sdk.name, limits=limits)
+
+
 def template_function(sdk: Sdk, role: Role) -> str:
     return calls.ROLE_TEMPLATE[role] if sdk.template_option == 2 else calls.TEMPLATE
 
@@ -65,7 +81,7 @@ def start_host(sdk: Sdk, limits: Limits, arena: int, conduct: Conduct) -> Host:
         try:
             host = Host(sdk._shared, _search_path(sdk.path), limits, arena, conduct)
             on_error.callback(host.close)
-            unchanged = _stamps(path for path, _, _ in sdk._files) == sdk._files
+            unchanged = all(file.is_unchanged() for file in sdk._files)
         except (HostDied, LoadFailed, FileNotFoundError) as error:
             raise IrexError(f"{sdk.name}: the library no longer loads: {error}") from None
         if not unchanged:
@@ -88,12 +104,13 @@ def load_sdk(
     """
     try:
         path = locate.find_library(str(spec), Path(base))
-        return _probe(name or str(spec), path, limits or Limits())
+        anywhere = str(spec) if spec in locate.STUBS else str(path)
+        return _probe(name or str(spec), anywhere, path, limits or Limits())
     except InputError as error:
         raise InputError(f"{name}: {error}" if name else str(error)) from None
 
 
-def _probe(name: str, path: Path, limits: Limits) -> Sdk:
+def _probe(name: str, spec: str, path: Path, limits: Limits) -> Sdk:
     shared = locate.loadable(path)
     conduct = Conduct()
     with contextlib.closing(Arena()) as arena:
@@ -115,13 +132,11 @@ def _probe(name: str, path: Path, limits: Limits) -> Sdk:
     if shared != path:
         others.update(locate.archives_with(path))
     others = {file for file in others if file.is_file()} - {path, path.resolve(), shared.resolve()}
-    files = [path, *sorted(others, key=lambda file: file.name)]
-    stamps = _stamps(files)
-    digest = hashlib.sha256("".join(map(_sha256, files)).encode()).hexdigest()
-    return Sdk(
-        name, path, digest if others else _sha256(path), host.exports, host.confinement,
-        shared, stamps,
-    )  # fmt: skip
+    paths = [path, *sorted(others, key=lambda file: file.name)]
+    files = tuple(_File(each, _stamp(each), _sha256(each)) for each in paths)
+    hashes = "".join(file.sha256 for file in files)
+    digest = hashlib.sha256(hashes.encode()).hexdigest() if others else hashes
+    return Sdk(name, path, digest, host.exports, host.confinement, spec, shared, files)
 
 
 def _search_path(path: Path) -> list[Path]:
@@ -129,8 +144,9 @@ def _search_path(path: Path) -> list[Path]:
     return [path.parent, *(Path(folder) for folder in inherited if os.path.isabs(folder))]
 
 
-def _stamps(files: Iterable[Path]) -> tuple[tuple[Path, int, int], ...]:
-    return tuple((file, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _sha256(path: Path) -> str:

@@ -148,14 +148,28 @@ def stated(output: bytes) -> bytes:
     return output[:length] if 46 <= length <= len(output) else output
 
 
+def content_of(output: bytes) -> bytes:
+    """The record, but no further than its own parts reach, in case its length is wrong."""
+    record = stated(output)
+    return (
+        record[: _image_start(record) + int.from_bytes(record[49:53])]
+        if record[15:16] == b"\x01"
+        else record
+    )
+
+
+def _image_start(content: bytes | bytearray) -> int:
+    second_chain = 105 + int.from_bytes(content[103:105])
+    return second_chain + 2 + int.from_bytes(content[second_chain : second_chain + 2])
+
+
 def _salvage(output: bytes, kind: int) -> Record | None:
     """Read a record in spite of faults in its structure, so that they hide no other fault."""
     content = bytearray(output.ljust(107, b"\0"))
     width, height = struct.unpack_from(">HH", content, 24)
     rows, columns = struct.unpack_from(">HH", content, 67)
     size = rows * columns if kind == Kind.POLAR else width * height
-    start = 105 + int.from_bytes(content[103:105])
-    start += 2 + int.from_bytes(content[start : start + 2])
+    start = _image_start(content)
     if not 0 < size <= 2 * len(content):
         return None
     struct.pack_into(">4s4sB", content, 0, b"IIR", b"015", kind)

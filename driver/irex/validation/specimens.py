@@ -1,5 +1,6 @@
 """The images and records that an SDK is tried on."""
 
+import functools
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -50,9 +51,10 @@ class Specimen:
     drawn: SyntheticEye | None = None
 
 
+@functools.cache
 def clean_eyes() -> list[Specimen]:
     """Wide open and sharp. Between them they give each argument more than one value."""
-    specimens = []
+    specimens: list[Specimen] = []
     for capture in range(2):
         for subject, eye, sensor in _EYES:
             side = "left" if eye == Eye.LEFT else "right"

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from irex.campaign.tables import quality_columns
+from irex.campaign.tables.fusion_columns import FUSION_COLUMNS, FUSION_TEXT_COLUMNS
 from irex.errors import InputError
 from irex.formats.tidy import restore, write_table
 
@@ -47,12 +49,13 @@ _TABLES = {
     "conformance": "sdk function clause count seen",
 }
 COLUMNS = {name: columns.split() for name, columns in _TABLES.items()}
+COLUMNS |= quality_columns.COLUMNS | FUSION_COLUMNS
 TEXT_COLUMNS = frozenset(
     """matcher enrollment_producer verification_producer producer codec setting scenario verdict
     product recommendation observed_setting parameter value column enrollment_value
     verification_value pair image other_image error sdk function outcome detail survey machine
     clause seen""".split()  # noqa: SIM905
-)
+).union(quality_columns.TEXT_COLUMNS, FUSION_TEXT_COLUMNS)
 
 
 def save_table(folder: Path, name: str, rows: Iterable[Mapping[str, Any]]) -> None:

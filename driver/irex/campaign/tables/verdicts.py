@@ -25,11 +25,11 @@ def sufficiency_rows(accuracy: Iterable[Row], margin: float) -> list[Row]:
 
 def _verdict(row: Row, margin: float) -> str:
     """The whole interval decides: to see no harm is not to show that there is none."""
-    if row["target_supported"] and row["difference_high"] <= margin:
+    if not row["target_supported"] or row["baseline_fnmr"] == 1:  # Nothing is worse than that.
+        return NOT_SHOWN
+    if row["difference_high"] <= margin:
         return "sufficient"
-    if row["target_supported"] and row["difference_low"] > margin:
-        return "insufficient"
-    return NOT_SHOWN
+    return "insufficient" if row["difference_low"] > margin else NOT_SHOWN
 
 
 def _products(row: Row) -> frozenset[str]:
@@ -77,6 +77,10 @@ def largest_groups(good: set[frozenset[str]], bad: set[frozenset[str]]) -> list[
     return []
 
 
+def _looks_within(row: Row, margin: float) -> bool:
+    return bool(row["difference"] <= margin and row["baseline_fnmr"] < 1)
+
+
 def recommendation_rows(
     sufficiency: Iterable[Row], compression: Sequence[Row], margin: float
 ) -> Iterator[Row]:
@@ -93,7 +97,7 @@ def recommendation_rows(
             if sizes[kind, codec, setting]
         )
         shown = [each for each in settings if all(c["verdict"] == "sufficient" for c in each[2])]
-        observed = [each for each in settings if all(c["difference"] <= margin for c in each[2])]
+        observed = [each for each in settings if all(_looks_within(c, margin) for c in each[2])]
         row = {name: rows[0][name] for name in ("kind", "codec", "target_fmr", "target_supported")}
         row |= {"margin": margin, "recommendation": NOT_SHOWN}
         if shown:

@@ -20,7 +20,8 @@ from irex.errors import warn
 
 def write_rates(
     folder: Path, plan: Plan, analyses: accuracy.Analyses, pixel_counts: list[int]
-) -> None:
+) -> list[Row]:
+    """Returns the rows of accuracy.csv."""
     inputs, settings = plan.inputs, plan.inputs.experiment.settings.analysis
     sizes = {variant: compression_row(plan, variant, pixel_counts) for variant in plan.variants}
     compression = [row for variant, row in sizes.items() if not variant.survey]
@@ -55,6 +56,7 @@ def write_rates(
                 f"{row['matcher']}: its genuine pairs score worse than its impostors; "
                 "its matrices may say D2 for similarities, or S2 for distances"
             )
+    return rates
 
 
 def write_calls(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from irex.sdk import calls
 from irex.validation.bench import Bench, Observation, Problem, Verdict, problem
-from irex.validation.evidence import Evidence, stated
+from irex.validation.evidence import Evidence, content_of
 
 _FILL = 0xA5
 _MEND = "use no byte outside the sizes that the call gives"
@@ -12,8 +12,8 @@ _MEND = "use no byte outside the sizes that the call gives"
 
 def buffer_bounds(evidence: Evidence) -> Verdict:
     """Calls that returned with room to spare are repeated with each buffer against a guard page."""
-    bench, problems = evidence.bench, []
-    before = len(bench.log)
+    problems: list[Problem] = []
+    bench, before = evidence.bench, len(evidence.bench.log)
     for function, observed in evidence.repeatable().items():
         if function in calls.PRODUCE.values():
             problems += _small_allocations(bench, observed)
@@ -56,7 +56,7 @@ def _hit_guard(at: Observation) -> bool:
 
 def _small_allocations(bench: Bench, observed: list[Observation]) -> Iterator[Problem]:
     success = next((each for each in observed if not each.reply.code), None)
-    needed = len(stated(success.reply.output)) if success else 46
+    needed = len(content_of(success.reply.output)) if success else 46
     mend = "compare the record's length with allocated_bytes first, and fail if it does not fit"
     for place, size in enumerate(size for size in (needed - 1, 200, 46, 45, 0) if size < needed):
         ordinary = success or observed[0]

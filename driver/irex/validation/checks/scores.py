@@ -53,7 +53,8 @@ def score_range(evidence: Evidence) -> Verdict:
     if not returned:
         return Verdict("no comparison of good templates returned", skipped=True)
     problems: list[Problem] = []
-    genuine, impostor = [], []
+    genuine: list[Observation] = []
+    impostor: list[Observation] = []
     for each in returned:
         at, reply = each.at, each.at.reply
         eyes = each.enrollment.identity is not None and each.verification.identity is not None

@@ -2,7 +2,7 @@
 
 from irex.sdk import calls
 from irex.validation.bench import Observation, Problem, Verdict
-from irex.validation.evidence import Evidence, stated
+from irex.validation.evidence import Evidence, content_of
 
 _CALLS_REPEATED = 8
 _STATE = "keep nothing between calls, and use no clock, random seed or uninitialised memory"
@@ -19,7 +19,7 @@ def result_of(at: Observation) -> tuple[object, ...]:
         return reply.code, reply.pid, reply.output.split(b"\0")[0]
     if function in calls.PRODUCE.values():
         length = int.from_bytes(reply.output[9:13])
-        return reply.code, reply.corner_x, reply.corner_y, length, stated(reply.output)[:length]
+        return reply.code, reply.corner_x, reply.corner_y, length, content_of(reply.output)[:length]
     return reply.code, reply.output
 
 

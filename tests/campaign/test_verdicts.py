@@ -1,0 +1,65 @@
+from itertools import combinations, product
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from irex.campaign.tables import verdicts
+
+CELLS = [frozenset(cell) for size in (1, 2, 3) for cell in combinations("abcde", size)]
+
+
+@given(st.sets(st.sampled_from(CELLS)), st.sets(st.sampled_from(CELLS), max_size=6))
+def test_the_largest_groups_are_those_of_a_full_search(good, bad):
+    working = [
+        list(group)
+        for size in range(1, 6)
+        for group in combinations("abcde", size)
+        if not any(cell <= set(group) for cell in bad)
+        and all(any(name in cell <= set(group) for cell in good) for name in group)
+    ]
+    largest = [group for group in working if len(group) == len(working[-1])]
+    assert verdicts.largest_groups(good, bad) == largest
+
+
+def cell(budget, matcher, high, supported=True):
+    return {
+        "kind": 3,
+        "codec": "jpeg2000",
+        "setting": f"bytes={budget}",
+        "matcher": matcher,
+        "scenario": "both-compressed",
+        "target_fmr": 0.001,
+        "target_supported": supported,
+        "difference": high - 0.015,
+        "difference_low": high - 0.03,
+        "difference_high": high,
+    }
+
+
+def recommended(cells):
+    sizes = [each | {"budget_bytes": int(each["setting"][6:])} for each in cells]
+    (row,) = verdicts.recommendation_rows(verdicts.sufficiency_rows(cells, 0.01), sizes, 0.01)
+    return row["recommendation"], row.get("observed_record_bytes")
+
+
+def test_the_recommended_size_is_the_smallest_that_is_shown_for_every_matcher():
+    highs = {10000: (0.001, 0.002), 4000: (0.01, 0.005), 3000: (0.005, 0.02), 2000: (0.1, 0.005)}
+    cells = [
+        cell(size, m, high) for size in highs for m, high in zip("ab", highs[size], strict=True)
+    ]
+    assert recommended(cells) == ("4000 bytes", 3000)
+    found = [row["verdict"] for row in verdicts.sufficiency_rows(cells, 0.01)]
+    assert (found[5], found[6]) == (verdicts.NOT_SHOWN, "insufficient")
+
+
+@pytest.mark.parametrize(("high", "supported"), [(0.02, True), (0.001, False)])
+def test_a_wide_interval_or_an_unsupported_target_shows_nothing(high, supported):
+    assert recommended([cell(8000, "a", high, supported)])[0] == "not shown by this data"
+
+
+def test_a_cell_is_native_when_one_sdk_does_it_all():
+    names = ("matcher", "enrollment_producer", "verification_producer")
+    cells = product("a", ("driver", "a", "b"), ("driver", "a", "b"))
+    rows = verdicts.interoperability_rows(dict(zip(names, each, strict=True)) for each in cells)
+    assert [row["native"] for row in rows] == [True, True, False, False, False, False]
