@@ -6,7 +6,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* ---- ssim.c ---- */
+/* ---- fidelity.c ---- */
+
+/* Adds to `sums` the pixels where `region` is 1 (all, if it is NULL), the sum of their squares in
+ * `a`, and the sum of their squared differences. */
+void pixels_errors(const uint8_t *a, const uint8_t *b, const uint8_t *region, size_t count,
+                   uint64_t *sums);
 
 /* NaN for an image that is smaller than the window. */
 double pixels_ssim(const uint8_t *a, const uint8_t *b, size_t width, size_t height);

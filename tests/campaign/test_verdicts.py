@@ -28,6 +28,7 @@ def cell(budget, matcher, high, supported=True):
         "codec": "jpeg2000",
         "setting": f"bytes={budget}",
         "matcher": matcher,
+        "baseline_fnmr": 0.02,
         "scenario": "both-compressed",
         "target_fmr": 0.001,
         "target_supported": supported,
@@ -56,6 +57,13 @@ def test_the_recommended_size_is_the_smallest_that_is_shown_for_every_matcher():
 @pytest.mark.parametrize(("high", "supported"), [(0.02, True), (0.001, False)])
 def test_a_wide_interval_or_an_unsupported_target_shows_nothing(high, supported):
     assert recommended([cell(8000, "a", high, supported)])[0] == "not shown by this data"
+
+
+def test_nothing_is_recommended_against_a_baseline_that_matches_no_one():
+    assert recommended([cell(8000, "a", 0.001) | {"baseline_fnmr": 1}]) == (
+        verdicts.NOT_SHOWN,
+        None,
+    )
 
 
 def test_a_cell_is_native_when_one_sdk_does_it_all():

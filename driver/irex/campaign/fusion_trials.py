@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from irex.campaign.pairs import drawn
 from irex.campaign.stages.matching import GENUINE, IMPOSTOR
 from irex.campaign.stored import StoredCampaign
 from irex.formats import Eye
@@ -20,7 +21,7 @@ from irex.metrics.ladder import Scores
 
 FITTING, EVALUATION = 0, 1
 # Impostor scores held, over all the matchers together.
-MOST_SCORES = {FITTING: 1 << 22, EVALUATION: 1 << 24}
+MOST_SCORES = {FITTING: 1 << 21, EVALUATION: 1 << 23}
 
 _Numbers = NDArray[np.int64]
 
@@ -115,14 +116,6 @@ def _shares(
     return shares
 
 
-def _lots(keys: _Numbers, seed: int) -> Scores:
-    """A number from 0 to 1 for each key, by SplitMix64, so both eyes draw the same."""
-    mixed = (keys.astype(np.uint64) + np.uint64(seed % 2**64)) * np.uint64(0x9E3779B97F4A7C15)
-    for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(multiplier)
-    return mixed / 2.0**64
-
-
 def _gather(
     stored: StoredCampaign,
     conditions: Sequence[dict[str, Any]],
@@ -137,22 +130,35 @@ def _gather(
     cases = list(product((FITTING, EVALUATION), (GENUINE, IMPOSTOR)))
     nothing = np.empty(0, np.int64), np.empty((2, 0), np.int32), np.empty((len(conditions), 0))
     found = [{case: [nothing] for case in cases} for _ in units]
+    # Drawn for presentations and not for images, so that both eyes keep the same comparisons.
+    lots = np.random.default_rng(seed).integers(2**32, size=count, dtype=np.uint32)
     for number, pairs in enumerate(stored.pairs):
         loaded = [stored.store.load(each["scores"][number]) for each in conditions]
         for which, mask in zip((GENUINE, IMPOSTOR), pairs.masks(), strict=True):
-            images = np.array(pairs.images_of(np.flatnonzero(mask)))
-            subjects = stored.subjects[images]
-            sides = halves[subjects]
+            if not loaded[0].array(which).size:
+                continue
+            # Where each cell's score lies, without listing the cells that are not sampled.
+            places = np.cumsum(mask, axis=1, dtype=np.uint16)
+            before_row = np.cumsum(places[:, -1], dtype=np.int64) - places[:, -1]
             for (unit, pieces), half in product(zip(units, found, strict=True), shares):
-                at = np.flatnonzero((sides[0] == half) & (sides[1] == half))
-                ends = unit[images[:, at]]
-                keys = ends.min(0) * count + ends.max(0)
-                keep = keys >= 0
+                inside = (unit >= 0) & (halves[stored.subjects] == half)
+                rows, columns = (
+                    np.flatnonzero(inside[side.images])
+                    for side in (pairs.verification, pairs.enrollment)
+                )
+                verified, enrolled = (
+                    pairs.verification.images[rows],
+                    pairs.enrollment.images[columns],
+                )
+                keep = mask[rows][:, columns]
                 if which == IMPOSTOR and shares[half] < 1:
-                    keep &= _lots(keys, seed) < shares[half]
-                at = at[keep]
+                    keep &= drawn(lots[unit[verified]], lots[unit[enrolled]], shares[half])
+                row, column = np.nonzero(keep)
+                at = before_row[rows[row]] + places[rows[row], columns[column]] - 1
+                images = np.array([enrolled[column], verified[row]])
+                keys = np.minimum(*unit[images]) * count + np.maximum(*unit[images])
                 scores = np.array([each.array(which)[at] for each in loaded])
-                pieces[half, which].append((keys[keep], subjects[:, at], scores))
+                pieces[half, which].append((keys, stored.subjects[images], scores))
     return [{case: _joined(pieces.pop(case)) for case in cases} for pieces in found]
 
 

@@ -56,7 +56,7 @@ class Pairs:
         if self.opposite_eyes_are_impostors:
             impostor |= rows.eyes[:, None] * columns.eyes == int(Eye.LEFT * Eye.RIGHT)
         if self.impostor_sample < 1:
-            impostor &= _mix(rows.lots[:, None] + columns.lots) < int(self.impostor_sample * 2**32)
+            impostor &= drawn(rows.lots, columns.lots, self.impostor_sample)
         if self.triangular:  # Each pair once, and the earlier row enrolls.
             earlier = np.tri(len(rows.images), k=-1, dtype=bool)
             genuine &= earlier
@@ -73,12 +73,14 @@ class Pairs:
         return self.enrollment.images[columns], self.verification.images[rows]
 
 
-def _mix(values: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Scatter numbers evenly over 32 bits, so that pairs which share an image are unrelated."""
+def drawn(rows: NDArray[np.uint32], columns: NDArray[np.uint32], share: float) -> Mask:
+    """A share of the pairs, chosen by their two lots in either order."""
+    values = rows[:, None] + columns
+    # Scatter the sums over 32 bits, so that pairs which share an image are unrelated.
     for multiplier in (0x85EBCA6B, 0xC2B2AE35):
         values ^= values >> 16
         values *= np.uint32(multiplier)
-    return values
+    return values < int(share * 2**32)
 
 
 def subject_numbers(entries: Sequence[Entry]) -> NDArray[np.int32]:

@@ -179,6 +179,7 @@ class Settings(Section):
     opposite_eyes: Keyword[Literal["ignore", "impostor"]] = "ignore"
     impostor_sample: Annotated[Number, Field(gt=0, le=1)] = 1.0
     keep_records: bool = True
+    fusion: bool = True
     gallery: bool = False
     seed: Annotated[Whole, Field(ge=0)] = 0
     compression: Annotated[tuple[CompressionSection, ...], BeforeValidator(_listed)] = ()

@@ -37,6 +37,7 @@ _RECIPES = {
     "scores": 1,
     "accuracy": 1,
     "repeats": 1,
+    "fusion": 1,
     "ice-trial": 1,
 }
 

@@ -23,11 +23,20 @@ class Workshop:
     # On another machine: from the driver's SDK to the same SDK there.
     own_copy: Callable[[Sdk], Sdk] | None = None
     _sessions: dict[Sdk, Session] = field(default_factory=dict)
+    _panels: dict[tuple[str, ...], list[bytes | None]] = field(default_factory=dict)
 
     def session(self, sdk: Sdk) -> Session:
         if sdk not in self._sessions:
             self._sessions[sdk] = Session(self.own_copy(sdk) if self.own_copy else sdk, self.limits)
         return self._sessions[sdk]
+
+    def templates(self, keys: tuple[str, ...]) -> list[bytes | None]:
+        """Those of one panel. The last two are kept, as the next block shares one."""
+        panel = self._panels.pop(keys, None)
+        if panel is None:
+            panel = [template for key in keys for template in self.store.load(key).blobs()]
+        self._panels = dict([*list(self._panels.items())[-1:], (keys, panel)])
+        return panel
 
     def close(self) -> None:
         while self._sessions:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irex.binding import native, pointer
+from irex.binding import ffi, native, pointer
 from irex.errors import InputError
 from irex.imaging.rasters import Pixels, Region
 
@@ -21,12 +21,15 @@ class Distortion(NamedTuple):
 
 def distortion(original: Pixels, decoded: Pixels, region: Region | None = None) -> Distortion:
     _check(original, decoded)
-    if region is not None:
-        original, decoded = original[region], decoded[region]
-    if not original.size:
-        return Distortion(math.nan, math.nan)
-    error = np.maximum(original, decoded) - np.minimum(original, decoded)
-    return Distortion(_mean_square(original), _mean_square(error))
+    if region is not None and region.shape != original.shape:
+        raise InputError(f"the region is {region.shape}, but the images are {original.shape}")
+    counted = ffi().NULL if region is None else pointer(region.astype(bool).view(np.uint8))
+    sums = np.zeros(3, np.uint64)
+    native().pixels_errors(
+        pointer(original), pointer(decoded), counted, original.size, pointer(sums)
+    )
+    pixels, signal, error = sums.tolist()
+    return Distortion(signal / pixels, error / pixels) if pixels else Distortion(math.nan, math.nan)
 
 
 def _check(original: Pixels, decoded: Pixels) -> None:
@@ -34,10 +37,6 @@ def _check(original: Pixels, decoded: Pixels) -> None:
         raise InputError(f"expected two images of one shape: {original.shape}, {decoded.shape}")
     if not original.dtype == decoded.dtype == np.uint8:
         raise InputError(f"expected uint8 pixels, not {original.dtype} and {decoded.dtype}")
-
-
-def _mean_square(values: Pixels) -> float:
-    return int(np.square(values, dtype=np.uint16).sum(dtype=np.uint64)) / values.size
 
 
 def decibels(power: float, error: float) -> float:

@@ -5,6 +5,7 @@ The interval is then Clopper and Pearson's, on the number of independent trials 
 much. Unlike the bootstrap's own percentiles, it keeps its coverage when errors are few.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,7 +16,8 @@ from scipy import special
 
 REPLICATES = 1000
 _TAIL = 0.025
-_DRAWS_AT_ONCE = 1 << 20
+_DRAWS_AT_ONCE = 1 << 17
+_MOST_SUBJECTS_KEPT = 30_000
 
 _Floats = NDArray[np.float64]
 
@@ -104,16 +106,27 @@ def _observed(errors: ArrayLike, trials: ArrayLike) -> tuple[_Floats, _Floats]:
     return wrong[tried > 0], tried[tried > 0]
 
 
-def _draws(subjects: int, seed: int) -> Iterator[NDArray[np.int64]]:
+def _resamples(subjects: int, seed: int) -> Iterator[NDArray[np.uint8]]:
+    """How often each subject is drawn, with a row for each replicate."""
     generator = np.random.default_rng(seed)
     step = max(1, _DRAWS_AT_ONCE // subjects)
     for done in range(0, REPLICATES, step):
-        yield generator.integers(subjects, size=(min(step, REPLICATES - done), subjects))
+        draws = generator.integers(subjects, size=(min(step, REPLICATES - done), subjects))
+        draws += subjects * np.arange(len(draws))[:, None]
+        yield np.bincount(draws.ravel(), minlength=draws.size).astype(np.uint8).reshape(draws.shape)
+
+
+@functools.lru_cache(maxsize=2)
+def _kept_resamples(subjects: int, seed: int) -> list[NDArray[np.uint8]]:
+    """A campaign asks for the same ones thousands of times."""
+    return list(_resamples(subjects, seed))
 
 
 def _replicates(wrong: _Floats, tried: _Floats, seed: int) -> _Floats:
-    rates = [wrong[drawn].sum(1) / tried[drawn].sum(1) for drawn in _draws(tried.size, seed)]
-    return np.concatenate(rates)
+    resamples = _kept_resamples if tried.size <= _MOST_SUBJECTS_KEPT else _resamples
+    counts = np.column_stack([wrong, tried])
+    sums = np.concatenate([each.astype(float) @ counts for each in resamples(tried.size, seed)])
+    return np.asarray(sums[:, 0] / sums[:, 1])
 
 
 def _replicate_variance(wrong: _Floats, tried: _Floats, seed: int) -> float:

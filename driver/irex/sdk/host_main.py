@@ -31,14 +31,17 @@ SLACK = 1 << 20
 class Buffer:
     """Memory between two guard pages. It touches one only if `guard` is "start" or "end"."""
 
-    def __init__(self, server: Server, size: int, guard: str) -> None:
+    def __init__(self, server: Server, size: int) -> None:
         self.ffi, self.native = server.ffi, server.native
-        self.size, self.guard = size, guard
         self.mapped = -(-size // mmap.PAGESIZE) * mmap.PAGESIZE + 2 * SLACK
         self.pages = self.native.host_guarded_map(self.mapped)
         if not self.pages:
             raise MemoryError
+
+    def place(self, size: int, guard: str) -> Buffer:
+        self.size = size
         self.start = self.pages + {"start": 0, "end": self.mapped - size}.get(guard, SLACK)
+        return self
 
     def fill(self, content: bytes) -> Any:
         self.ffi.memmove(self.start, content, self.size)
@@ -98,9 +101,10 @@ class Server:
 
     def buffer(self, use: str, size: int, guard: str) -> Buffer:
         held = self.buffers.get(use)
-        if held is None or (held.size, held.guard) != (size, guard):
-            held = self.buffers[use] = Buffer(self, size, guard)
-        return held
+        # Fresh pages are slow to touch, so a buffer serves until one of another order is needed.
+        if held is None or not 0 <= held.mapped - 2 * SLACK - size <= 2 * SLACK:
+            held = self.buffers[use] = Buffer(self, size)
+        return held.place(size, guard)
 
     def invoke(self, request: dict[str, Any]) -> None:
         call = self.ffi.new("host_call *", request["arguments"])

@@ -1,6 +1,6 @@
 """Stage 3 of 5.1: one block of comparisons."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,17 +29,11 @@ class MatchTask:
     def run(self, workshop: Workshop) -> None:
         store, session = workshop.store, workshop.session(self.sdk)
         genuine, impostor = self.pairs.masks()
-        matches = session.match(
-            load_templates(store, self.verification_keys),
-            load_templates(store, self.enrollment_keys),
-            genuine | impostor,
-        )
+        enrolled = workshop.templates(self.enrollment_keys)
+        verified = workshop.templates(self.verification_keys)
+        matches = session.match(verified, enrolled, genuine | impostor)
         facts = call_facts(session, matches.timing)
         save_block(store, self.key, self.pairs, matches.scores, matches.failures, facts)
-
-
-def load_templates(store: Store, keys: Sequence[str]) -> list[bytes | None]:
-    return [template for key in keys for template in store.load(key).blobs()]
 
 
 def save_block(

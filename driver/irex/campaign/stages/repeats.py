@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from irex.campaign.images import Chunk
-from irex.campaign.stages.matching import GENUINE, IMPOSTOR, MatchTask, load_templates
+from irex.campaign.stages.matching import GENUINE, IMPOSTOR, MatchTask
 from irex.campaign.stages.production import Production, fingerprint
 from irex.campaign.stages.templates import Extraction
-from irex.campaign.store import Store
 from irex.campaign.workshop import Workshop
 from irex.formats import encode_record
 from irex.sdk import Sdk, calls
@@ -47,15 +46,15 @@ class RepeatsTask:
                 reply = session.run([calls.template_call(extraction.function, record)])[0]
                 same.setdefault(extraction.function, []).append(reply.output == template)
         if self.block:
-            same[calls.MATCH] = _repeat_matches(self.block, store, session)
+            same[calls.MATCH] = _repeat_matches(self.block, workshop, session)
         counts = {function: [each.count(False), len(each)] for function, each in same.items()}
         store.save(self.key, {"differing": counts})
 
 
-def _repeat_matches(block: MatchTask, store: Store, session: Session) -> list[bool]:
-    unit = store.load(block.key)
-    enrolled = load_templates(store, block.enrollment_keys)
-    verified = load_templates(store, block.verification_keys)
+def _repeat_matches(block: MatchTask, workshop: Workshop, session: Session) -> list[bool]:
+    unit = workshop.store.load(block.key)
+    enrolled = workshop.templates(block.enrollment_keys)
+    verified = workshop.templates(block.verification_keys)
     same = []
     for which, mask in zip((GENUINE, IMPOSTOR), block.pairs.masks(), strict=True):
         scores, cells = unit.array(which), np.flatnonzero(mask)

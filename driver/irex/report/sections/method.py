@@ -1,5 +1,7 @@
 """How the numbers were made, what was left out, and from what."""
 
+from typing import Any
+
 import pandas as pd
 
 from irex.report import wording as w
@@ -98,9 +100,7 @@ def provenance(results: Results) -> Section:
             *[text("sdk", "In figures", results.label)] * relabelled,
             text("classes", "Classes"),
             text("kinds", "Makes kinds", lambda kinds: ", ".join(map(str, kinds))),
-            Column(
-                "Matcher", lambda r: f"option {r['template_option']:.0f}" if r["matcher"] else "no"
-            ),
+            Column("Matcher", _matcher),
             text("confinement", "Confined by", _confinement),
             *[text("sha256", "SHA-256")] * ("sha256" in sdks),
         ),
@@ -119,3 +119,9 @@ def provenance(results: Results) -> Section:
         ),
     ]
     return Section("Provenance", blocks)
+
+
+def _matcher(sdk: Any) -> str:
+    if isinstance(interface := sdk.get("interface"), str):
+        return interface
+    return f"option {sdk['template_option']:.0f}" if sdk["matcher"] else "no"

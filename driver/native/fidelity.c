@@ -1,4 +1,4 @@
-/* Mean structural similarity, as scikit-image defines it by default for 8-bit images: a uniform
+/* Squared errors, and mean structural similarity as scikit-image defines it by default: a uniform
  * 7 x 7 window, sample covariances, and only the windows that lie wholly inside. It is here since
  * a campaign needs it for every record, and scikit-image takes as long as the codec. */
 #include <math.h>
@@ -59,4 +59,21 @@ double pixels_ssim(const uint8_t *a, const uint8_t *b, size_t width, size_t heig
     free(sums);
     free(totals);
     return total / (double)((width - (SIDE - 1)) * (height - (SIDE - 1)));
+}
+
+VECTORISED void pixels_errors(const uint8_t *a, const uint8_t *b, const uint8_t *region,
+                              size_t count, uint64_t *sums)
+{
+    enum { RUN = 65536 }; /* 255^2 times this fits 32 bits. */
+    for (size_t start = 0; start < count; start += RUN) {
+        const size_t end = count - start < RUN ? count : start + RUN;
+        uint32_t pixels = 0, signal = 0, error = 0;
+        for (size_t i = start; i < end; i++) {
+            const uint16_t counted = region ? region[i] : 1;
+            pixels += counted;
+            signal += (uint16_t)(counted * a[i] * a[i]);
+            error += (uint16_t)(counted * (a[i] - b[i]) * (a[i] - b[i]));
+        }
+        sums[0] += pixels, sums[1] += signal, sums[2] += error;
+    }
 }
