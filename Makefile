@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name CMakeLists.txt)
 
-.PHONY: demo test lint install clean bench bench-scale
+.PHONY: demo test lint install clean results bench bench-scale
 
 demo: install
 	$(BIN)/irex demo -o irex-demo
@@ -23,6 +23,18 @@ $(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
+
+# Only the tables that are small, and that name no image.
+KEPT := accuracy compression failure_rates timing sufficiency interoperability recommendation \
+        surveys quality_prediction fusion
+
+results: demo
+	rm -rf results
+	mkdir -p results/tables results/figures
+	cp $(KEPT:%=irex-demo/tables/%.csv) results/tables
+	cp irex-demo/figures/det-jpeg2000.png results/figures
+	echo 'From `make results`: the demo, on synthetic eyes. See [the columns](../docs/results.md).' \
+	    > results/README.md
 
 clean:
 	rm -rf $(VENV) build dist irex-demo

@@ -19,6 +19,5 @@ if __name__ == "__main__":
             both = subject_interval(errors, trials), binomial_interval(errors.sum(), trials.sum())
             covered += [low <= truth <= high for low, high in both]
         ours, naive = covered / TRIALS
-        print(
-            f"{subjects:8}  {each:11}  {truth:4.0%}  {1 / (a + b + 1):11.2f}  {ours:10.1%}  {naive:5.1%}"
-        )
+        case = f"{subjects:8}  {each:11}  {truth:4.0%}  {1 / (a + b + 1):11.2f}"
+        print(f"{case}  {ours:10.1%}  {naive:5.1%}")

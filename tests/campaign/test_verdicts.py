@@ -66,6 +66,13 @@ def test_nothing_is_recommended_against_a_baseline_that_matches_no_one():
     )
 
 
+@pytest.mark.parametrize(("kind", "verdict"), [(1, "sufficient"), (3, verdicts.NOT_SHOWN)])
+def test_only_a_lossless_raw_image_is_sufficient_without_a_sample(kind, verdict):
+    lossless = cell(0, "a", 0.2) | {"kind": kind, "setting": "lossless"}
+    rows = verdicts.sufficiency_rows([lossless | {"difference": 0, "difference_low": -0.2}], 0.01)
+    assert rows[0]["verdict"] == verdict
+
+
 def test_a_cell_is_native_when_one_sdk_does_it_all():
     names = ("matcher", "enrollment_producer", "verification_producer")
     cells = product("a", ("driver", "a", "b"), ("driver", "a", "b"))

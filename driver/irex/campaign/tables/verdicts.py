@@ -7,6 +7,7 @@ from typing import Any
 from irex.campaign.conditions import BASELINE
 from irex.campaign.settings import DRIVER
 from irex.campaign.tables.schema import Row
+from irex.formats import Kind
 
 NOT_SHOWN = "not shown by this data"
 
@@ -19,8 +20,14 @@ def _grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[Any, ...], list[R
 
 
 def sufficiency_rows(accuracy: Iterable[Row], margin: float) -> list[Row]:
-    rows = (row for row in accuracy if row["scenario"] != BASELINE)
+    rows = (row | _certainty(row) for row in accuracy if row["scenario"] != BASELINE)
     return [row | {"verdict": _verdict(row, margin)} for row in rows]
+
+
+def _certainty(row: Row) -> Row:
+    """A losslessly coded raw image is the baseline's own input, whichever subjects are drawn."""
+    same = row["kind"] == Kind.RAW and row["setting"].startswith("lossless")
+    return {"difference_low": 0.0, "difference_high": 0.0} if same and not row["difference"] else {}
 
 
 def _verdict(row: Row, margin: float) -> str:
