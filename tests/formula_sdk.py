@@ -10,7 +10,8 @@ import numpy as np
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[1]
-CRASH, EXIT, HANG, BLOW_UP, REFUSE, NO_RECORD, BAD_RECORD, BAD_RECORD_CRASH, LEAK = range(1, 10)
+CRASH, EXIT, HANG, BLOW_UP, REFUSE = range(1, 6)
+NO_RECORD, BAD_RECORD, BAD_RECORD_CRASH, LEAK, SPIKE = range(6, 11)
 
 
 def compile_c(output, sources, *flags):

@@ -15,7 +15,7 @@
 #define SALT 0
 #endif
 
-enum { NONE, CRASH, EXIT, HANG, BLOW_UP, REFUSE, NO_RECORD, BAD_RECORD, BAD_RECORD_CRASH, LEAK };
+enum { NONE, CRASH, EXIT, HANG, BLOW_UP, REFUSE, NO_RECORD, BAD_RECORD, BAD_RECORD_CRASH, LEAK, SPIKE };
 
 static INT32 act(int fault)
 {
@@ -31,6 +31,13 @@ static INT32 act(int fault)
     case LEAK: {
         void *volatile block = malloc(50 << 20);
         memset(block, 1, 50 << 20);
+        break;
+    }
+    case SPIKE: {
+        volatile BYTE *block = malloc(200 << 20);
+        for (int at = 0; at < 200 << 20; at += 4096)
+            block[at] = 1;
+        free((void *)block);
         break;
     }
     case REFUSE: return 6;

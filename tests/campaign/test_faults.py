@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 
 import pytest
 
@@ -10,6 +11,7 @@ from brute_force import assert_counts
 from formula_sdk import by_class, people, score, table, write_experiment
 from irex import IrexWarning
 from irex.campaign import run_campaign
+from irex.sdk.host import Host
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 LIMITS = "[limits]\ncall_seconds = 1.5\nmatch_seconds = 1.5\nmemory_mb = 200"
@@ -20,6 +22,7 @@ FAULTS = pytest.mark.parametrize(
         (sdk.EXIT, "exit", "status 3"),
         (sdk.HANG, "timeout", "no return within 1.5 s"),
         (sdk.BLOW_UP, "memory", "over 200 MB"),
+        (sdk.SPIKE, "memory", "over 200 MB"),
     ],
 )
 
@@ -118,6 +121,25 @@ def test_giving_up_on_the_only_matcher_ends_with_status_1(tmp_path, irex):
     experiment = write_experiment(tmp_path, people(12), {"a": sdk.build(tmp_path, "MATCH_CRASHES")})
     done = irex("run", experiment, "-o", tmp_path / "out", "-j", 1, status=1)
     assert "error: a: gave up on match_templates" in done.stderr
+
+
+def test_an_answer_that_was_sent_before_a_crash_is_not_lost(tmp_path, monkeypatch):
+    serve = Host._serve
+
+    def slowly(host, ready):  # Meanwhile the host answers, and dies in its next call.
+        serve(host, ready)
+        time.sleep(0.02)
+
+    monkeypatch.setattr(Host, "_serve", slowly)
+    faults = dict.fromkeys(range(1, 12, 2), sdk.CRASH)
+    _, failures = run(tmp_path, people(12, faults), "CHATTY")
+    assert [row[0] for row in failures] == [f"images/{number}.pgm" for number in faults]
+
+
+def test_a_kind_that_is_only_surveyed_has_its_failures_listed(tmp_path):
+    top = "kinds = 1\nsurveys.crop_margin = [[0, 0.0]]"
+    _, failures = run(tmp_path, people(12, {3: sdk.BAD_RECORD_CRASH}), top=top)
+    assert [row[0] for row in failures if row[2] == "crash"] == ["images/3.pgm"]
 
 
 def test_a_run_of_bad_images_does_not_end_an_sdk(tmp_path):

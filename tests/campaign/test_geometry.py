@@ -1,5 +1,7 @@
 """Surveys and the iris region, against the known geometry of a synthetic eye."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -83,9 +85,10 @@ def test_surveys_and_the_iris_region_through_a_campaign(tmp_path):
     (crop, corner), (polar, _) = produced("ordinal", 3), produced("ordinal", 16)
     for record, expected in [
         (CAPTURE.record(), truth),
+        (replace(calls.Capture(EYE.pixels[9:, 90:]).record(), kind=3), truth[9:, 90:]),
         (crop, window(truth, *corner, crop.shape)),
         (produced("ordinal", 7)[0], window(truth, *corner, crop.shape)),
         (polar, forward_polar(truth * np.uint8(255), polar.image.polar) > 127),
     ]:
-        region = region_in(record, found)
+        region = region_in(record, found, EYE.pixels)
         assert (region & expected).sum() / (region | expected).sum() > 0.9

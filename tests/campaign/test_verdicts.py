@@ -59,6 +59,11 @@ def test_a_wide_interval_or_an_unsupported_target_shows_nothing(high, supported)
     assert recommended([cell(8000, "a", high, supported)])[0] == "not shown by this data"
 
 
+def test_no_size_is_recommended_below_one_that_is_not_shown():
+    cells = [cell(2000, "a", 0.006), cell(4000, "a", 0.036), cell(8000, "a", 0.005)]
+    assert recommended(cells)[0] == "8000 bytes"
+
+
 def test_nothing_is_recommended_against_a_baseline_that_matches_no_one():
     assert recommended([cell(8000, "a", 0.001) | {"baseline_fnmr": 1}]) == (
         verdicts.NOT_SHOWN,

@@ -54,6 +54,13 @@ def test_without_errors_the_bound_counts_subjects_not_comparisons():
     assert difference_interval(none, none, trials).high == pytest.approx(1 - 0.025 ** (1 / 50))
 
 
+def test_rare_subjects_who_nearly_always_fail_are_covered():
+    random, trials = np.random.default_rng(3), np.full(100, 30)
+    rates = np.where(random.random((TRIALS, 100)) < 0.01, 0.8, 0.001)
+    intervals = [subject_interval(random.binomial(trials, each), trials) for each in rates]
+    assert coverage(intervals, 0.01 * 0.8 + 0.99 * 0.001) >= 0.92
+
+
 def test_the_seed_fixes_the_interval():
     errors, trials = np.arange(20) ** 2 % 11, np.full(20, 10)
     assert subject_interval(errors, trials, seed=3) == subject_interval(errors, trials, seed=3)

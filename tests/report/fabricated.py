@@ -99,6 +99,7 @@ def _rates(row, baseline, genuine, impostor):
     row = row | {
         "fnmr_at_baseline": float(np.mean(~(genuine <= baseline["threshold"]))),
         "fmr_at_baseline": float(np.mean(impostor <= baseline["threshold"])),
+        "baseline_fnmr": baseline["fnmr"],
         "difference": row["fnmr"] - baseline["fnmr"],
     }
     for name in ("fnmr", "fmr", "fnmr_at_baseline", "fmr_at_baseline"):

@@ -64,6 +64,19 @@ def test_a_dependency_beside_the_library_loads_and_counts_in_its_digest(tmp_path
         score(first)
 
 
+def test_a_library_that_is_opened_later_counts_in_the_digest(tmp_path):
+    opens = 'int late(void) { return ((int (*)(void))dlsym(dlopen("libsalt.so", 2), "salt"))(); }'
+    text = f'#include <dlfcn.h>\n{opens}\n#define SALT late()\n#include "{FORMULA}"'
+    library = compile_c(tmp_path / "libacme.so", [source(tmp_path, "a.c", text)], "-shared", "-ldl")
+    digests = set()
+    for value in (7, 9):
+        salt_library(tmp_path, value)
+        digests.add((sdk := load_sdk(library)).digest)
+        assert score(sdk) == value
+    formula_sdk.build(tmp_path)
+    assert len(digests) == 2 and load_sdk(library).digest in digests
+
+
 def test_a_missing_dependency_is_named(tmp_path):
     with_dependency(tmp_path)
     (tmp_path / "libsalt.so").unlink()

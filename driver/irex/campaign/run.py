@@ -83,7 +83,8 @@ def run_campaign(
         try:
             return attempt()
         except DamagedUnit:
-            warn(f"{store.discard_damaged_units():,} damaged units in {store.folder} are remade")
+            store.discard_damaged_units()
+            warn("the store held damaged units, which are made again")
             return attempt()
 
 

@@ -4,6 +4,7 @@ A file is the magic, a checksum of the rest, the length of a JSON header, that h
 the binary parts, each starting on a multiple of 8 bytes.
 """
 
+import contextlib
 import hashlib
 import json
 import shutil
@@ -101,14 +102,13 @@ class Store:
             content = memoryview(path.read_bytes())
         except FileNotFoundError:
             raise DamagedUnit(f"{path} is missing; run the campaign again to remake it") from None
-        damaged = DamagedUnit(f"{path} is damaged; run the campaign again to remake it")
         body = content[_HEAD.size :]
         if content[: _HEAD.size] != _HEAD.pack(_MAGIC, xxhash.xxh3_64_intdigest(body)):
-            raise damaged
+            raise _discarded(path)
         offset = _LENGTH.size + _LENGTH.unpack_from(body)[0]
         header = json.loads(bytes(body[_LENGTH.size : offset]))
         if header["key"] != key:
-            raise damaged
+            raise _discarded(path)
         parts: list[memoryview | None] = []
         for size in header["sizes"]:
             offset += -offset % 8
@@ -122,16 +122,18 @@ class Store:
         for path in self.folder.glob(f"*/*/.*{PARTIAL_SUFFIX}"):
             path.unlink(missing_ok=True)
 
-    def discard_damaged_units(self) -> int:
+    def discard_damaged_units(self) -> None:
         """Units are not flushed one by one, so a power cut can leave a few that are cut short."""
-        damaged = 0
         for path in self.folder.glob("*/??/[0-9a-f]*"):
-            try:
+            with contextlib.suppress(DamagedUnit):
                 self.load(path.relative_to(self.folder).as_posix())
-            except DamagedUnit:
-                path.unlink()
-                damaged += 1
-        return damaged
+
+
+def _discarded(path: Path) -> DamagedUnit:
+    """Removed, so that the next run sees that it is wanted."""
+    with contextlib.suppress(OSError):
+        path.unlink()
+    return DamagedUnit(f"{path} was damaged; run the campaign again to remake it")
 
 
 def _bytes_of(part: bytes | NDArray[Any]) -> memoryview:

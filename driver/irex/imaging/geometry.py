@@ -1,14 +1,16 @@
 """Windows and regions of an image."""
 
+from itertools import product
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irex.formats.record import Ellipse
-from irex.imaging.rasters import Region
+from irex.imaging.rasters import Pixels, Region
 
 Value = TypeVar("Value", bound=np.generic)
+_RUN = 16
 
 
 def window(image: NDArray[Value], left: int, top: int, shape: tuple[int, ...]) -> NDArray[Value]:
@@ -35,3 +37,19 @@ def inside_ellipse(shape: tuple[int, ...], ellipse: Ellipse) -> Region:
 
 def annulus(shape: tuple[int, ...], pupil: Ellipse, iris: Ellipse) -> Region:
     return inside_ellipse(shape, iris) & ~inside_ellipse(shape, pupil)
+
+
+def corner_in(source: Pixels, crop: Pixels) -> tuple[int, int] | None:
+    """Where a crop was cut, if two runs of pixels near its middle occur unchanged in the source."""
+    content, (height, width) = source.tobytes(), crop.shape
+    corners = set()
+    for down, across in product((4, 5, 3, 6, 2), (4, 2, 5, 3)):
+        y, x = height * down // 8, width * across // 8
+        run = crop[y, x : x + _RUN].tobytes()
+        at = content.find(run) if len(set(run)) >= _RUN // 4 else -1
+        if at >= 0:
+            corner = at % source.shape[1] - x, at // source.shape[1] - y
+            if corner in corners:
+                return corner
+            corners.add(corner)
+    return None

@@ -1,7 +1,7 @@
 """Confidence intervals for error rates, when comparisons that share a subject are alike.
 
 The bootstrap resamples subjects, and shows how much more a rate varies than a binomial one would.
-The interval is then Clopper and Pearson's, on the number of independent trials that would vary as
+The interval is then a binomial one, on the number of independent trials that would vary as
 much. Unlike the bootstrap's own percentiles, it keeps its coverage when errors are few.
 """
 
@@ -66,7 +66,13 @@ def subject_interval(
         variance = 4 * variance - independent
     worth = rate * (1 - rate) / max(variance, independent)
     worth *= (special.ndtri(_TAIL) / special.stdtrit(tried.size - 1, _TAIL)) ** 2
-    return binomial_interval(rate * worth, worth)
+    # A few errors show little more than none of how alike errors are. So the upper end reckons as
+    # if one more subject had erred, and in every comparison.
+    doubt = 1 / (1 + np.count_nonzero(wrong))
+    cautious = min(worth, 1 / (doubt / fully_alike + (1 - doubt) / worth))
+    # Jeffreys's lower end: Clopper and Pearson's is too timid for a skewed rate.
+    low = special.betaincinv(rate * worth + 0.5, (1 - rate) * worth + 0.5, _TAIL)
+    return Interval(min(float(low), float(rate)), binomial_interval(rate * cautious, cautious).high)
 
 
 def difference_interval(

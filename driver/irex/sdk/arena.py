@@ -68,14 +68,14 @@ class Arena:
             self._buffer = ffi().from_buffer(self._memory)
             self.block: Any = ffi().cast("host_block *", self._buffer)
 
-    def aim(self, start: int, stop: int) -> None:
-        """Have the host work through these cells next."""
+    def aim(self, start: int, stop: int, place: int) -> None:
+        """Have the host work through these cells next, putting their scores from `place` on."""
         block = self.block
         block.rows, block.columns = self._wanted.shape
         block.templates_at, block.wanted_at = self._table_at, self._wanted_at
         block.scores_at, block.failures_at = self._scores_at, self._failures_at
         block.copy_inputs = self._copy_inputs
-        block.cell, block.stop, block.scored = start, stop, self.place_of(start)
+        block.cell, block.stop, block.scored = start, stop, place
 
     def place_of(self, cell: int) -> int:
         """Where a cell's score goes."""

@@ -11,6 +11,7 @@ import os
 import platform
 import re
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -86,10 +87,8 @@ def libraries_in(folder: Path) -> list[Path]:
     return sorted(path for path in found if _LIBRARY_NAME.search(path.name) and path.is_file())
 
 
-def readable_paths(library: Path, search_path: list[Path]) -> list[str]:
+def readable_paths(libraries: Iterable[Path]) -> list[str]:
     """Libraries are allowed one by one, since a corpus may lie in the same folder."""
-    folders = [*search_path, Path("/usr/local/lib")]
-    libraries = [library, *(path for folder in folders for path in libraries_in(folder))]
     paths = [*map(str, libraries), *SYSTEM_LIBRARIES, *_RUNTIME_FILES]
     return sorted({os.path.realpath(path) for path in paths})
 

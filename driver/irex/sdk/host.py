@@ -57,10 +57,17 @@ class Conduct:
 
 
 class Host:
-    """`search_path` holds the folders of the library's dependencies, its own first."""
+    """Loads the first of `libraries`, and may read the others. `search_path` holds the folders
+    where the loader looks for them, the vendor's own first.
+    """
 
     def __init__(
-        self, library: Path, search_path: list[Path], limits: Limits, arena: int, conduct: Conduct
+        self,
+        libraries: list[Path],
+        search_path: list[Path],
+        limits: Limits,
+        arena: int,
+        conduct: Conduct,
     ) -> None:
         self._limits, self.conduct = limits, conduct
         self._token = os.urandom(16)
@@ -70,7 +77,7 @@ class Host:
         self._closing = contextlib.ExitStack()
         try:
             self._spawn(search_path, arena)
-            self._load(library, search_path)
+            self._load(libraries, search_path)
         except BaseException:
             self.close()
             raise
@@ -110,8 +117,8 @@ class Host:
         with contextlib.suppress(OSError):  # If memory runs out, the kernel should pick the host.
             Path(f"/proc/{self._process.pid}/oom_score_adj").write_text("1000")
 
-    def _load(self, library: Path, search_path: list[Path]) -> None:
-        readable = confinement.readable_paths(library, search_path)
+    def _load(self, libraries: list[Path], search_path: list[Path]) -> None:
+        readable = confinement.readable_paths(libraries)
         self.send(
             {
                 "backend_folder": os.path.dirname(_cffi_backend.__file__),
@@ -119,7 +126,7 @@ class Host:
                 "native": str(native_file("libirex_host.so")),
                 "parent": os.getpid(),
                 "token": self._token,
-                "library": str(library),
+                "library": str(libraries[0]),
                 "folder": str(search_path[0]),
                 "functions": calls.FUNCTIONS,
                 "readable": list(map(os.fsencode, readable)) if self._limits.confine else None,
@@ -215,7 +222,11 @@ class Host:
             if mark != (mark := progress()):
                 waited = 0.0
             self._check_memory()
-            if not self.alive:
+            dead = not self.alive
+            # It may have answered this call since the last look, and died in the next.
+            if (dead or waited > seconds) and self._channel.fileno() in dict(self._poll.poll(0)):
+                return
+            if dead:
                 raise self._death()
             if waited > seconds:
                 raise HostDied(Failure(calls.TIMEOUT, f"no return within {seconds:g} s"))

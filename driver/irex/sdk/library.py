@@ -76,10 +76,16 @@ def template_function(sdk: Sdk, role: Role) -> str:
 
 
 def start_host(sdk: Sdk, limits: Limits, arena: int, conduct: Conduct) -> Host:
-    """Start a host, and make sure that what it loaded is what the digest was taken of."""
+    """Start a host that can load only what the digest was taken of."""
     with contextlib.ExitStack() as on_error:
         try:
-            host = Host(sdk._shared, _search_path(sdk.path), limits, arena, conduct)
+            host = Host(
+                [sdk._shared, *(file.path for file in sdk._files)],
+                _search_path(sdk.path),
+                limits,
+                arena,
+                conduct,
+            )
             on_error.callback(host.close)
             unchanged = all(file.is_unchanged() for file in sdk._files)
         except (HostDied, LoadFailed, FileNotFoundError) as error:
@@ -112,10 +118,11 @@ def load_sdk(
 
 def _probe(name: str, spec: str, path: Path, limits: Limits) -> Sdk:
     shared = locate.loadable(path)
-    conduct = Conduct()
+    conduct, folders = Conduct(), [*_search_path(path), Path("/usr/local/lib")]
+    nearby = [library for folder in folders for library in libraries_in(folder)]
     with contextlib.closing(Arena()) as arena:
         try:
-            host = Host(shared, _search_path(path), limits, arena.descriptor, conduct)
+            host = Host([shared, *nearby], _search_path(path), limits, arena.descriptor, conduct)
         except LoadFailed as error:
             raise InputError(_why_not_loaded(path, str(error))) from None
         except HostDied as death:
@@ -129,6 +136,7 @@ def _probe(name: str, spec: str, path: Path, limits: Limits) -> Sdk:
     others = {file for file in host.loaded_files if not any(map(file.is_relative_to, system))}
     if path.stem == "libIREX":  # It may open the libraries beside it later.
         others.update(file.resolve() for file in libraries_in(path.parent))
+    others.update(_named_in([path, *filter(Path.is_file, others)], nearby))
     if shared != path:
         others.update(locate.archives_with(path))
     others = {file for file in others if file.is_file()} - {path, path.resolve(), shared.resolve()}
@@ -137,6 +145,20 @@ def _probe(name: str, spec: str, path: Path, limits: Limits) -> Sdk:
     hashes = "".join(file.sha256 for file in files)
     digest = hashlib.sha256(hashes.encode()).hexdigest() if others else hashes
     return Sdk(name, path, digest, host.exports, host.confinement, spec, shared, files)
+
+
+def _named_in(libraries: list[Path], candidates: list[Path]) -> set[Path]:
+    """The candidates whose names these libraries hold, and so may open later; and so on."""
+    names = {each: os.fsencode(each.name[: each.name.rindex(".so") + 3]) for each in candidates}
+    found: set[Path] = set()
+    while libraries and names:
+        content = libraries.pop().read_bytes()
+        for each, name in list(names.items()):
+            if b"\0" + name in content or b"/" + name in content:
+                del names[each]
+                libraries.append(each)
+                found.add(each.resolve())
+    return found
 
 
 def _search_path(path: Path) -> list[Path]:

@@ -107,33 +107,50 @@ class Session:
         wanted: NDArray[np.bool_],
     ) -> Matches:
         """Compare the wanted cells. A failed template, None, scores NaN without a call."""
-        arena = self._arena
-        arena.lay_out([*verification, *enrollment], wanted, self._copy_inputs)
-        faults: dict[int, Failure] = {}
-        cell = 0
-        while cell < wanted.size:
-            death = self._match_cells(cell, wanted.size)
+        arena, faults, stepwise = self._arena, None, False
+        while faults is None:
+            arena.lay_out([*verification, *enrollment], wanted, self._copy_inputs)
+            faults = self._match_stepwise(wanted) if stepwise else self._match_at_once(wanted)
+            stepwise = stepwise or faults is None
             if not (self._copy_inputs or arena.inputs_unchanged()):
                 # The SDK wrote to its const inputs, so later calls saw the wrong templates.
-                self._copy_inputs = True
-                return self.match(verification, enrollment, wanted)
-            if death is None:
-                break
-            cell = min(max(arena.block.cell, cell), wanted.size - 1)
-            if death.doubtful:
-                death = self._match_cells(cell, cell + 1)
-            if death and wanted.flat[cell]:
-                faults[cell] = death.failure
-            cell += 1
+                self._copy_inputs, faults = True, None
         scores = arena.scores()
         scores[[arena.place_of(cell) for cell in faults]] = np.nan
         failures = sorted((arena.failures() | faults).items())
         by_place = {divmod(cell, wanted.shape[1]): failure for cell, failure in failures}
         return Matches(scores, by_place, arena.timing())
 
-    def _match_cells(self, start: int, stop: int) -> HostDied | None:
+    def _match_at_once(self, wanted: NDArray[np.bool_]) -> dict[int, Failure] | None:
+        """The faults by cell. None if the cap was passed, since that is seen only calls later."""
+        arena, faults, cell = self._arena, {}, 0
+        while cell < wanted.size:
+            death = self._match_cells(cell, wanted.size, arena.place_of(cell))
+            if death is None:
+                break
+            if death.failure.outcome == calls.MEMORY:
+                return None
+            cell = min(max(arena.block.cell, cell), wanted.size - 1)
+            if death.doubtful:
+                death = self._match_cells(cell, cell + 1, arena.place_of(cell))
+            if death and wanted.flat[cell]:
+                faults[cell] = death.failure
+            cell += 1
+        return faults
+
+    def _match_stepwise(self, wanted: NDArray[np.bool_]) -> dict[int, Failure]:
+        faults = {}
+        for place, cell in enumerate(np.flatnonzero(wanted).tolist()):
+            death = self._match_cells(cell, cell + 1, place)
+            if death and death.doubtful:
+                death = self._match_cells(cell, cell + 1, place)
+            if death:
+                faults[cell] = death.failure
+        return faults
+
+    def _match_cells(self, start: int, stop: int, place: int) -> HostDied | None:
         arena, host = self._arena, self.live_host()
-        arena.aim(start, stop)
+        arena.aim(start, stop, place)
         try:
             host.send(arena.size)
             host.receive(self._limits.match_seconds, 0, lambda: arena.block.cell)

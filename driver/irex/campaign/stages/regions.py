@@ -13,9 +13,9 @@ from irex.campaign.images import Chunk
 from irex.campaign.store import Store
 from irex.campaign.workshop import Workshop
 from irex.formats import Kind, Record
-from irex.imaging.geometry import annulus, window
+from irex.imaging.geometry import annulus, corner_in, window
 from irex.imaging.polar import polar_grid
-from irex.imaging.rasters import Region
+from irex.imaging.rasters import Pixels, Region
 from irex.sdk import Sdk, calls
 from irex.sdk.produced import read_produced
 
@@ -72,7 +72,7 @@ def load_regions(store: Store, key: str) -> list[IrisRegion | None]:
     return regions
 
 
-def region_in(record: Record, found: IrisRegion | None) -> Region | None:
+def region_in(record: Record, found: IrisRegion | None, source: Pixels) -> Region | None:
     """The region among a record's own pixels. Without one, the record's ellipses serve."""
     image = record.image
     assert image
@@ -80,13 +80,12 @@ def region_in(record: Record, found: IrisRegion | None) -> Region | None:
         if not (image.pupil.present and image.iris.present):
             return None
         found = IrisRegion(0, 0, annulus((record.height, record.width), image.pupil, image.iris))
+    elif record.kind in (Kind.CROPPED, Kind.MASKED):
+        # Kind 7 reports no corner. A crop whose pixels were altered is taken to be centred (6.3).
+        down, across = np.subtract(found.visible.shape, record.shape) // 2
+        x0, y0 = corner_in(source, record.pixels()) or (found.left + across, found.top + down)
+        found = IrisRegion(int(found.left - x0), int(found.top - y0), found.visible)
     left, top, visible = found
-    if record.kind in (Kind.CROPPED, Kind.MASKED):
-        # Both are centred on the iris (6.3), and kind 7 reports no corner.
-        top, left = (
-            (own - other) // 2 for own, other in zip(visible.shape, record.shape, strict=True)
-        )
-        return window(visible, left, top, record.shape)
     if record.kind == Kind.POLAR:
         x, y = polar_grid(image.polar)
         framed = np.pad(visible, 1)

@@ -76,8 +76,8 @@ class TemplatesTask:
 
         @functools.cache
         def regions(recut: Recut | None) -> list[Region | None]:
-            found = zip(records(recut), irises(), strict=True)
-            return [region_in(record, iris) if record else None for record, iris in found]
+            found = zip(records(recut), irises(), captures(), strict=True)
+            return [region_in(r, iris, taken.pixels) if r else None for r, iris, taken in found]
 
         for step in self.steps:
             seen = records(step.recut)

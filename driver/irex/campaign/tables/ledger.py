@@ -42,7 +42,8 @@ class Ledger:
         detail: str,
     ) -> Row:
         self._outcomes[sdk, function, variant][outcome] += 1
-        paths = [self._plan.inputs.entries[image].path for image in images]
+        entries = [self._plan.inputs.entries[image] for image in images]
+        paths = [entry.path for entry in entries]
         survey = variant.survey
         return {
             "sdk": sdk,
@@ -52,6 +53,10 @@ class Ledger:
             **dict(zip(("image", "other_image"), paths, strict=False)),
             "outcome": outcome,
             "detail": detail,
+            **{
+                name: entry.line
+                for name, entry in zip(("line", "other_line"), entries, strict=False)
+            },
             "survey": f"{survey.parameter}={survey.label}" if survey else "",
         }
 
@@ -77,8 +82,11 @@ class Ledger:
                     yield self._failure(name, function, variant, images, outcome, detail)
 
     def image_failures(self) -> Iterator[Row]:
-        for variant in self._plan.variants:
-            for chunk in self._plan.chunks_of(variant):
+        chunks = {variant: self._plan.chunks_of(variant) for variant in self._plan.variants}
+        for variant in self._plan.variants:  # A kind that is only surveyed is still produced.
+            chunks.setdefault(Variant(variant.producer, variant.kind), chunks[variant])
+        for variant in chunks:
+            for chunk in chunks[variant]:
                 for sdk, function, count, facts in self._units(variant, chunk):
                     self._calls[sdk, function, variant] += count
                     self._note(sdk, function, facts)
@@ -121,7 +129,8 @@ class Ledger:
                 for row, column, outcome, detail in self._plan.store.load(key).facts["failures"]:
                     self._calls[name, calls.MATCH, variant] += outcome in calls.FAULTS
                     images = [pairs.enrollment.images[column], pairs.verification.images[row]]
-                    yield self._failure(name, calls.MATCH, variant, images, outcome, detail)
+                    failure = self._failure(name, calls.MATCH, variant, images, outcome, detail)
+                    yield condition.columns() | failure
 
     def _ice_failures(
         self, name: str, variant: Variant, task: AnalysisTask, analysis: dict[str, Any]

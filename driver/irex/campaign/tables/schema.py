@@ -41,7 +41,8 @@ _TABLES = {
     "compression": """producer kind codec setting budget_bytes mean_record_bytes max_record_bytes
         unreachable psnr iris_psnr iris_snr snr ssim records min_record_bytes
         variance_record_bytes mean_bpp iris_records mean_encode_ms mean_decode_ms""",
-    "failures": "sdk function kind image other_image outcome detail producer codec setting survey",
+    "failures": """sdk function kind image other_image outcome detail line other_line producer
+        verification_producer codec setting scenario survey""",
     "failure_rates": "sdk function producer kind codec setting outcome failures calls rate",
     "timing": "sdk function calls mean_ms median_ms p95_ms max_ms limit_ms machine",
     "timing_quantiles": "sdk function machine quantile ms",

@@ -104,6 +104,9 @@ def recommendation_rows(
             if sizes[kind, codec, setting]
         )
         shown = [each for each in settings if all(c["verdict"] == "sufficient" for c in each[2])]
+        # A size that passes below one that does not has passed by luck.
+        doubtful = {each[0] for each in settings} - {each[0] for each in shown}
+        shown = [each for each in shown if each[0] > max(doubtful, default=0)]
         observed = [each for each in settings if all(_looks_within(c, margin) for c in each[2])]
         row = {name: rows[0][name] for name in ("kind", "codec", "target_fmr", "target_supported")}
         row |= {"margin": margin, "recommendation": NOT_SHOWN}

@@ -39,7 +39,7 @@ def method(results: Results) -> Section:
             "impostor scores, in pooled standard deviations.",
             "Comparisons that share a subject are not independent. A bootstrap over subjects "
             f"(seed {settings['seed']}) measures how much a rate varies, and the 95% interval is "
-            "Clopper and Pearson's for the number of independent trials that would vary as much. "
+            "a binomial one for the number of independent trials that would vary as much. "
             "When no error was seen, the bound counts subjects, not comparisons. Differences from "
             "the baseline are paired, by Newcombe's method. The band of a DET curve applies the "
             "smallest such number of trials among its operating points to the whole curve. All "
