@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "irex.h"
@@ -134,13 +133,6 @@ INT32 match_templates(const BYTE *v, const UINT16 v_size, const BYTE *e, const U
 #ifdef PAIR_FAULT
     if (e[0] == 2 && v[0] == 7)
         act(PAIR_FAULT);
-#endif
-#ifdef SPIN_NS
-    struct timespec start, now;
-    clock_gettime(CLOCK_MONOTONIC, &start);
-    do
-        clock_gettime(CLOCK_MONOTONIC, &now);
-    while ((now.tv_sec - start.tv_sec) * 1000000000 + now.tv_nsec - start.tv_nsec < SPIN_NS);
 #endif
     const int mixed = (37 * e[0] + 11 * v[0] + SALT) % 53;
     *score = (mixed + (e[1] == v[1] ? 0 : 20)) / 64.0;

@@ -3,19 +3,14 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-from xml.sax import ContentHandler
-
-from defusedxml.expatreader import create_parser
 
 from irex.errors import InputError
 from irex.formats.quality_block import MOST_BLOCKS, SCORE_FAILED, QualityBlock
-from irex.formats.safe_xml import Element, _decoded, read_xml
+from irex.formats.safe_xml import Element, read_xml
 
 ROOT = "QualityList"
 _FAILED = "QualityCalculationFailed"
 _MOST_BYTES = 2**22
-_WHITE = " \t\r\n"
 _UNSIGNED = re.compile(r"(?:\+|-(?=0+$))?0*([0-9]{1,9})")  # XML Schema allows +5, 005 and -0.
 
 
@@ -41,40 +36,12 @@ def read_quality_list(path: Path) -> tuple[tuple[QualityBlock, ...], list[str]]:
         root = read_xml(path, _MOST_BYTES)
     except InputError as error:
         return (), [f"{error} (7.2)"]
-    reader = _Reader(path, root)
+    reader = _Reader(path)
     return reader.blocks(root), reader.faults
 
 
-class _Texts(ContentHandler):
-    """The text directly inside each element, in the order of the document."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.pieces: list[list[str]] = []
-        self._open: list[list[str]] = []
-
-    def startElement(self, name: str, attrs: Any) -> None:
-        self.pieces.append([])
-        self._open.append(self.pieces[-1])
-
-    def characters(self, content: str) -> None:
-        self._open[-1].append(content)
-
-    def endElement(self, name: str) -> None:
-        self._open.pop()
-
-
 class _Reader:
-    def __init__(self, path: Path, root: Element) -> None:
-        # `read_xml` has vetted the document, but it keeps no text.
-        texts, parser = _Texts(), create_parser()
-        parser.setContentHandler(texts)
-        parser.feed(_decoded(path, _MOST_BYTES).lstrip())
-        parser.close()
-        self._texts = {
-            id(element): "".join(pieces).strip(_WHITE)
-            for element, pieces in zip((root, *root.descendants()), texts.pieces, strict=False)
-        }
+    def __init__(self, path: Path) -> None:
         self._path = path
         self.faults: list[str] = []
 
@@ -125,7 +92,7 @@ class _Reader:
         for name in element.attributes:
             if not re.fullmatch(r"xmlns(:.*)?|.+:(type|(noNamespaceS|s)chemaLocation)", name):
                 self._fault(element, f"{element.tag} has the attribute {name[:80]}; expected none")
-        if not takes_text and (text := self._texts.get(id(element))):
+        if not takes_text and (text := element.text):
             self._fault(element, f'{element.tag} holds the text "{text[:40]}"; expected none')
 
     def _holds(self, element: Element, *sequence: tuple[str, ...], text: bool = False) -> bool:
@@ -142,7 +109,7 @@ class _Reader:
     def _number(self, element: Element, most: int) -> int | None:
         if not self._holds(element, text=True):
             return None
-        text = self._texts.get(id(element), "")
+        text = element.text
         if (found := _UNSIGNED.fullmatch(text)) and int(found[1]) <= most:
             return int(found[1])
         mend = f", or <{_FAILED} /> in its place" if text == str(SCORE_FAILED) else ""

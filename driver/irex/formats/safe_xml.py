@@ -26,12 +26,13 @@ _ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
 @dataclass(slots=True)
 class Element:
-    """`tag` has lost its namespace prefix. Text is dropped: ICE 2006 keeps values in attributes."""
+    """`tag` has lost its namespace prefix. `text` is what stands directly inside, trimmed."""
 
     tag: str
     attributes: dict[str, str]
     line: int
     children: list["Element"] = field(default_factory=list)
+    text: str = ""
 
     def descendants(self) -> Iterator["Element"]:
         """In the order of the document."""
@@ -93,6 +94,7 @@ class _Tree(ContentHandler):
         super().__init__()
         self.path, self.count, self.skipped = path, 0, 0
         self.open = [Element("", {}, 0)]
+        self.pieces: list[list[str]] = []
 
     def setDocumentLocator(self, locator: Any) -> None:
         self.locator = locator
@@ -112,6 +114,10 @@ class _Tree(ContentHandler):
         element = Element(name.rpartition(":")[2], dict(attrs), self.line)
         self.open[-1].children.append(element)
         self.open.append(element)
+        self.pieces.append([])
+
+    def characters(self, content: str) -> None:
+        self.pieces[-1].append(content)
 
     def endElement(self, name: str) -> None:
-        self.open.pop()
+        self.open.pop().text = "".join(self.pieces.pop()).strip(" \t\r\n")
