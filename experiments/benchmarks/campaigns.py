@@ -21,7 +21,8 @@ def _timed(jobs: int) -> tuple[float, float]:
 
 
 def workers() -> Iterator[Result]:
-    (one, inside), (two, _) = _timed(1), _timed(2)
+    rounds = [(_timed(1), _timed(2)) for _ in range(2)]
+    (one, inside), (two, _) = map(min, zip(*rounds, strict=True))
     detail = f"{one:.1f} s against {inside:.1f} s"
     yield Result(
         "Wall time / time in SDKs and codecs", one / inside, "<= 1.15", one <= 1.15 * inside, detail

@@ -55,7 +55,7 @@ def gabor() -> Iterator[Result]:
     keys = [str(unit.relative_to(store.folder)) for unit in store.folder.glob("templates/*/*")]
     templates = [each for key in sorted(keys) for each in store.load(key).blobs() if each]
     library = load_sdk("stub:gabor").path
-    ours, bare = best_of(lambda: _campaign_ns(path), lambda: _bare(library, templates)[0])
+    ours, bare = best_of(lambda: _campaign_ns(path), lambda: _bare(library, templates)[0], rounds=5)
     detail = f"{ours:.0f} ns against {bare:.0f} ns"
     yield Result(
         "Comparisons a second / a bare C loop", bare / ours, ">= 0.90", bare / ours >= 0.9, detail

@@ -180,8 +180,12 @@ INT32 convert_raster_to_unsegmented_polar(RASTER_PARAMETERS, const UINT16 rows, 
 INT32 convert_image_to_template(const BYTE *record, UINT16 *size, BYTE *template)
 {
     if (IS("trusts-record") && get(record + 24) == 0xFFFF) raise(SIGSEGV);
+    const BYTE before = template[0];
     const INT32 code = real_template(record, size, template);
+    if (code && IS("unmarked-failure")) template[0] = before, *size = 1;
     if (IS("big-template")) template[9000] = 1;
+    if (IS("fixed-offset") && record[15] && get(record + 11) != 60 && get(record + 103))
+        return *size = 0, 8;
     if (IS("refuses-kind") && record[8] == 48)
         return *size = 0, 2;
     return code;
@@ -190,9 +194,12 @@ INT32 convert_image_to_template(const BYTE *record, UINT16 *size, BYTE *template
 INT32 match_templates(const BYTE *v, const UINT16 v_size, const BYTE *e, const UINT16 e_size, double *score)
 {
     if (IS("slow")) usleep(21000);
+    if (IS("unmarked-failure") && (v_size == 1 || e_size == 1))
+        return *score = (v_size == 1 ? v : e)[0] ? 0.5 : -1, *score < 0 ? 2 : 0;
     const INT32 code = real_match(v, v_size, e, e_size, score);
     if (code && IS("failed-crashes")) abort();
     if (code && IS("failed-scores")) return *score = 1, 0;
+    if (!code && IS("never-scores")) return 4;
     if (!code && IS("negative")) *score -= 0.2;
     if (!code && IS("inverted")) *score = 1 - *score;
     return code;

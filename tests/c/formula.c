@@ -100,6 +100,10 @@ static INT32 make(const BYTE *record, UINT16 *size, BYTE *template, BYTE role)
 #ifdef TEMPLATE_CRASHES
     act(CRASH);
 #endif
+#ifdef RAW_ONLY
+    if (record[8] != 1)
+        return 2;
+#endif
     if (record[23] != 2) /* 5.3: only pixels reach an SDK. */
         return 8;
     memcpy(template, record + 107, 2);

@@ -142,6 +142,11 @@ def test_a_kind_that_is_only_surveyed_has_its_failures_listed(tmp_path):
     assert [row[0] for row in failures if row[2] == "crash"] == ["images/3.pgm"]
 
 
+def test_failing_on_all_of_one_producers_records_is_announced(tmp_path):
+    with pytest.warns(IrexWarning, match="failed 12 of 12 calls on kind 3 from a"):
+        run(tmp_path, people(12), "RAW_ONLY", top="kinds = [3]")
+
+
 def test_a_run_of_bad_images_does_not_end_an_sdk(tmp_path):
     rows = people(48, dict.fromkeys(range(12), sdk.CRASH))
     accuracy, failures = run(tmp_path, rows)

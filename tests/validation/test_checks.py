@@ -41,6 +41,9 @@ CLASS_X = [
 ]
 CLASSES_Y_AND_Z = [
     ("refuses-kind", "exports", "fail", "refusing kind 48"),
+    ("fixed-offset", "exports", "fail", "chain codes: returned 8, but 0 without them"),
+    ("unmarked-failure", "failed-template", "fail", "returned 0 with a score of 0.5"),
+    ("never-scores", "score-range", "fail", "returned 4"),
     ("mask-value", "mask-rules", "fail", "no sclera mask of the stated value 190"),
     ("short-mask", "mask-rules", "fail", "does not reach the first column"),
     ("sharp-masks", "mask-rules", "warn", "not blurred"),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from irex.campaign.settings import KIND_NAMES
 from irex.campaign.store import digest
 from irex.campaign.stored import open_stored
 from irex.errors import InputError, suggestion, warn
@@ -47,7 +48,7 @@ def export_campaign(
     conditions = _chosen(stored.conditions, where or {})
     variants = _variants_of(stored.variants, conditions) if "records" in formats else []
     export_records.check_kept(stored, variants)
-    _claim(output)
+    _claim(output, digest([(each["content"], each["cells"]) for each in stored.images]))
     rows = [each["columns"] | {"name": file_name(each["columns"])} for each in stored.conditions]
     write_table(output / "conditions.csv", list(rows[0]), rows)
 
@@ -97,6 +98,8 @@ def _chosen(conditions: list[dict[str, Any]], where: Where) -> list[dict[str, An
                 + suggestion(column, known)
             )
         values = [str(wanted)] if isinstance(wanted, str | int) else list(map(str, wanted))
+        if column == "kind":
+            values = [f"{KIND_NAMES[each]:d}" if each in KIND_NAMES else each for each in values]
         present = dict.fromkeys(str(each["columns"][column]) for each in conditions)
         for value in values:
             if value not in present:
@@ -123,10 +126,14 @@ def _variants_of(
     return [each for each in variants if tuple(each["columns"][key] for key in keys) in wanted]
 
 
-def _claim(output: Path) -> None:
+def _claim(output: Path, corpus: str) -> None:
+    """The sigsets and the list of conditions serve every file of an export."""
+    marker = json.dumps({"format_version": FORMAT_VERSION, "corpus": corpus}).encode() + b"\n"
+    if (output / MARKER).is_file() and (output / MARKER).read_bytes() != marker:
+        raise InputError(f"{output} holds the export of another corpus; choose another folder")
     if output.exists() and not (output / MARKER).is_file():
         if not output.is_dir():
             raise InputError(f"{output} is a file; expected a folder for the export")
         if any(output.iterdir()):
             raise InputError(f"{output} holds files that are not an export; choose another folder")
-    write_bytes(output / MARKER, json.dumps({"format_version": FORMAT_VERSION}).encode() + b"\n")
+    write_bytes(output / MARKER, marker)

@@ -156,7 +156,9 @@ def convert(
     file: RecordFile,
     types: Types,
     output: Output,
-    statistics: StatisticsOption = Statistics.mean,
+    statistics: Annotated[
+        Statistics | None, typer.Option(help="For Type 1. [default: as it is, or else mean]")
+    ] = None,
     points: Points = None,
     knots: Knots = None,
 ) -> None:
@@ -166,7 +168,11 @@ def convert(
 
     refuse_to_overwrite([file], output)
     record = convert_record(
-        read_fif(file), types, statistics=statistics.value, points=points, knots=knots
+        read_fif(file),
+        types,
+        statistics=statistics.value if statistics else None,
+        points=points,
+        knots=knots,
     )
     write_fif(record, output)
     fif_reading.print_record(output, record)

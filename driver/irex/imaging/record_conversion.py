@@ -124,12 +124,17 @@ def _carried_over(record: AnyRecord, image: StoredImage, blank: Representation) 
         if source.iris.present and 0 < x < blank.width and 0 < y < blank.height:
             minor, major = sorted(2 * axis for axis in semi_axes(source.iris))
             bounds = IrisBounds(x, x, y, y, math.floor(minor), math.ceil(major))
+    if quality.score <= 100 and not quality.algorithm:
+        warn(
+            f"the quality score of {quality.score} is left out: it names no algorithm, "
+            "which a quality block must (ISO/IEC 29794-1, Table 2)"
+        )
     return replace(
         blank,
         eye=image.eye,
         image_type=image.kind,
         properties=orientation,
-        quality=(quality,) if quality.score <= 100 else (),
+        quality=(quality,) if quality.score <= 100 and quality.algorithm else (),
         rotation=source.rotation,
         rotation_uncertainty=source.rotation_uncertainty,
         bounds=bounds,

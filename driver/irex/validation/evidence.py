@@ -22,9 +22,11 @@ from irex.validation.specimens import (
     clean_eyes,
     malformed_records,
     records_of_each_kind,
+    with_boundaries,
 )
 
 ASKED_SAMPLES = (50, 300)
+WITH_BOUNDARIES = " with ellipses and chain codes"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -117,6 +119,7 @@ def _extract(
     for eye in (first, evidence.eyes[1]):
         for kind, content in records_of_each_kind(eye).items():
             inputs.append((f"{eye.name} as kind {kind:d}", eye, kind, content))
+    inputs.append((first.name + WITH_BOUNDARIES, first, Kind.RAW, with_boundaries(first)))
     inputs += raw[count:]
     inputs += [(name, None, 0, bad) for name, bad in malformed_records(first.capture.record())]
     for label, specimen, kind, content in inputs:

@@ -12,6 +12,8 @@ from irex.corpus import read_manifest
 from irex.corpus.synthetic import Circle, SyntheticEye, render_eye
 from irex.errors import InputError
 from irex.formats import (
+    ChainCode,
+    Ellipse,
     Eye,
     Kind,
     MaskValues,
@@ -34,6 +36,7 @@ _EYES = (
     (1, Eye.RIGHT, Sensor.PIER),
     (2, Eye.UNKNOWN, Sensor.UNKNOWN),
 )
+_OTHER_SENSORS = {3: Sensor.LG3000, 5: Sensor.LG4000}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -66,7 +69,7 @@ def clean_eyes() -> list[Specimen]:
             pixels = np.ascontiguousarray(drawn.pixels[top:, left:])
             pupil, iris = (_moved(each, left, top) for each in (drawn.pupil, drawn.iris))
             name = f"synthetic eye {len(specimens) + 1}"
-            taken = Capture(pixels, eye, sensor, scan)
+            taken = Capture(pixels, eye, _OTHER_SENSORS.get(len(specimens), sensor), scan)
             specimens.append(
                 Specimen(name, taken, subject, pupil, iris, drawn=None if capture else drawn)
             )
@@ -142,6 +145,21 @@ def records_of_each_kind(eye: Specimen) -> dict[int, bytes]:
         Kind.MASKED: encode_record(replace(cropped, kind=Kind.MASKED, image=with_masks)),
         Kind.RECONSTRUCTED: for_matcher(replace(raw, kind=Kind.POLAR, image=unwrapped), "bicubic"),
     }
+
+
+def with_boundaries(eye: Specimen) -> bytes:
+    """Kind 1 with ellipses and chain codes, which move the image from its usual place (6.7)."""
+    record, ellipses, chains = eye.capture.record(), [], []
+    assert record.image and eye.pupil and eye.iris
+    for circle in (eye.pupil, eye.iris):
+        x, y, radius = round(circle.x), round(circle.y), round(circle.radius)
+        ellipses.append(Ellipse(x, y, x + radius, y, x, y - radius))
+        turns = np.linspace(0, 2 * np.pi, 16 * radius, endpoint=False)
+        around = np.rint([x + radius * np.cos(turns), y - radius * np.sin(turns)]).astype(int)
+        chains.append(ChainCode.through(list(dict.fromkeys(zip(*around.tolist(), strict=True)))))
+    image = replace(record.image, pupil=ellipses[0], iris=ellipses[1])
+    image = replace(image, pupil_chain=chains[0], sclera_chain=chains[1])
+    return encode_record(replace(record, image=image))
 
 
 def malformed_records(record: Record) -> Iterator[tuple[str, bytes]]:

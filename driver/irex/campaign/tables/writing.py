@@ -113,3 +113,11 @@ def _warn_of_failures(plan: Plan, rates: list[Row]) -> None:
                 f"{sdk}: {function} failed nearly every call, {count:,} of "
                 f"{calls[sdk, function]:,}. Each counts as a non-match; see tables/failures.csv"
             )
+    for row in rates:  # Uncompressed, so that a budget which is too small is not the cause.
+        place = row["sdk"], row["function"]
+        hopeless = row["outcome"] == ANY_OUTCOME and row["codec"] == "none" and row["rate"] >= 0.9
+        if hopeless and failures[place] < 0.9 * calls[place]:
+            warn(
+                f"{row['sdk']}: {row['function']} failed {row['failures']:,} of {row['calls']:,} "
+                f"calls on kind {row['kind']} from {row['producer']}; see tables/failures.csv"
+            )

@@ -26,6 +26,7 @@ _PACKED: dict[bytes, Callable[[Any], Any]] = {
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
+EMPTY_CELL = '""'  # How a row of one column is written when that is empty.
 Texts = Any  # A pyarrow array of strings.
 
 
@@ -55,6 +56,7 @@ def read_lines(path: Path) -> Iterator[Lines]:
         # Files that were joined keep their byte-order marks; DOS ends a file with 0x1A.
         texts = pc.split_pattern(pa.array([text.replace("\ufeff", "").rstrip("\x1a")]), "\n").values
         filled = pc.binary_length(pc.utf8_ltrim(texts, ' \t,;|"\xa0')).to_numpy() > 0
+        filled |= np.asarray(pc.equal(texts, EMPTY_CELL))
         if filled.any():
             yield Lines(texts, np.arange(first, first + len(texts))).where(filled)
         first += len(texts) - 1

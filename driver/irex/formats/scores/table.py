@@ -36,7 +36,7 @@ class TableReader:
         self._numbers = numbers
         self._labels = LabelReader(intake.hints.genuine_label, columns.inverted)
         self._groups: dict[str, set[str]] = {name: set() for name in columns.groups}
-        self._opposite = self._with_itself = self._genuine_count = 0
+        self._opposite = self._with_itself = self._genuine_count = self._own_impostors = 0
         self._genuine_values: set[float] = set()
         if columns.sense:
             intake.senses.add(columns.sense)
@@ -51,6 +51,11 @@ class TableReader:
         elif columns.label is not None:
             genuine = self._labels.read(_as_text(cells[columns.label]), place)
             impostor = ~genuine
+            if subjects:
+                one_eye = impostor & (subjects[0] == subjects[1])
+                if columns.eyes:
+                    one_eye &= np.asarray(pc.equal(*(_as_text(cells[at]) for at in columns.eyes)))
+                self._own_impostors += int(np.count_nonzero(one_eye))
         else:
             assert subjects
             opposite = self._opposite_eyes(cells, place)
@@ -73,6 +78,12 @@ class TableReader:
             warn(
                 f"{self._path}: {self._opposite:,} comparisons of one subject's left and right "
                 "eye are neither genuine nor impostor, and are left out"
+            )
+        if self._own_impostors:
+            warn(
+                f"{self._path}: column {(self._columns.label or 0) + 1} is taken as the truth, "
+                f"though it calls {self._own_impostors:,} comparisons of a subject with itself "
+                "impostors; if it holds a matcher's decisions, remove it"
             )
         if self._with_itself:
             warn(

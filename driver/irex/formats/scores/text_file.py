@@ -1,5 +1,6 @@
 """Text files of scores: lists, tables, and a matrix with ids on both edges."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -12,7 +13,7 @@ from irex.formats.scores.cells import SPACE, Cells, split_lines
 from irex.formats.scores.delimiter import Sample, comment_pattern
 from irex.formats.scores.intake import Intake, classes_by_identity
 from irex.formats.scores.layout import SAMPLE_LINES, Layout, find_layout
-from irex.formats.scores.lines import Lines, read_lines
+from irex.formats.scores.lines import EMPTY_CELL, Lines, read_lines
 from irex.formats.scores.numbers import NumberReader
 from irex.formats.scores.table import TableReader
 from irex.formats.tidy import restore
@@ -30,8 +31,9 @@ def read_text_scores(path: Path, intake: Intake, genuine: bool | None) -> None:
         for line, text in zip(run.numbers, run.texts[:SAMPLE_LINES], strict=False):
             if full := len(sample) == SAMPLE_LINES or (size > _SAMPLE_BYTES and len(sample) > 4):
                 break
-            sample.append((int(line), text.as_py()))
-            size += len(sample[-1][1])
+            if text.as_py() != EMPTY_CELL:
+                sample.append((int(line), text.as_py()))
+                size += len(sample[-1][1])
         if full:
             break
     if not sample:
@@ -51,6 +53,8 @@ def read_text_scores(path: Path, intake: Intake, genuine: bool | None) -> None:
 def _rows(path: Path, runs: Iterator[Lines], layout: Layout) -> Iterator[Cells]:
     for run in runs:
         keep = run.numbers >= layout.first
+        if layout.width > 1:
+            keep &= np.asarray(pc.not_equal(run.texts, EMPTY_CELL))
         if pc.any(pc.starts_with(pc.ascii_ltrim_whitespace(run.texts), "#")).as_py():
             comments = pc.match_substring_regex(run.texts, comment_pattern(layout.delimiter))
             keep &= ~comments.to_numpy(zero_copy_only=False)
@@ -84,6 +88,8 @@ def _read_matrix(
     diagonal: list[float] = []
     done = blank = 0
     strangers: list[str] = []
+    row_ids: Counter[str] = Counter()
+    filled_below = filled_above = False
     for cells in rows:
         cells.require_width(len(edge) + 1)
         names = cells.column(0).to_pylist()
@@ -101,8 +107,23 @@ def _read_matrix(
         intake.add(scores, genuine, impostor, (targets, queries))
         strangers += [names[at] for at in np.flatnonzero(~genuine.any(axis=1))]
         diagonal += scores.diagonal(done)[genuine.diagonal(done)].tolist()
+        filled_below |= bool(np.tril(scores, done - 1).any())
+        filled_above |= bool(np.triu(scores, done + 1).any())
+        row_ids.update(names)
         done += len(names)
     numbers.finish()
+    for name in edge:
+        stem, _, count = name.rpartition(".")
+        if count.isdigit() and name not in row_ids and row_ids[stem] > 1:
+            raise InputError(
+                f'{path}: the column "{name}" is on no row, but "{stem}" is on several. pandas and '
+                "R rename repeated headings so; save the matrix with the subjects' own ids"
+            )
+    if done == len(edge) > 3 and filled_below != filled_above:
+        raise InputError(
+            f"{path}: every cell {'above' if filled_below else 'below'} the diagonal is 0, and "
+            "would count as a score; fill it in from the other half, or list the pairs in a table"
+        )
     if strangers:
         warn(
             f'{path}: {len(strangers):,} rows, such as "{strangers[0][:60]}", have an id that no '

@@ -39,10 +39,14 @@ def fullest(record: FusionRecord, which: str, name: str = "the record") -> Distr
     return source
 
 
-def as_type(record: FusionRecord, which: str, recipe: Recipe, name: str) -> Distribution:
+def as_type(
+    record: FusionRecord, which: str, recipe: Recipe, name: str, location_kind: int | None = None
+) -> Distribution:
     """The record's own distribution of the recipe's one type, or else one derived for it."""
     (number,) = recipe.types
     own = record.distributions(which).get(number)
+    if isinstance(own, LocationScale) and location_kind not in (None, own.location.kind):
+        own = None
     if own is not None and not _too_long(own, recipe):
         return own
     source = own or fullest(record, which, name)
@@ -50,10 +54,10 @@ def as_type(record: FusionRecord, which: str, recipe: Recipe, name: str) -> Dist
         warn(f"{name}: Type {source.type} is demoted to a location and a scale. {_ADVICE}")
     made = recipe.make(number, _imagined(source))
     if isinstance(made, LocationScale):
-        assert not isinstance(source, LocationScale)
+        origin = _UNKNOWN if isinstance(source, LocationScale) else source.origin
         parameters = (made.location, made.scale)
         return LocationScale(
-            source.comparisons, *(Parameter(p.kind, source.origin, p.value) for p in parameters)
+            source.comparisons, *(Parameter(p.kind, origin, p.value) for p in parameters)
         )
     if isinstance(source, LocationScale):
         return replace(made, comparisons=source.comparisons, origin=_UNKNOWN)
@@ -69,19 +73,23 @@ def convert_record(
     record: FusionRecord,
     types: Sequence[int],
     *,
-    statistics: Statistics = "mean",
+    statistics: Statistics | None = None,
     points: int | None = None,
     knots: int | None = None,
 ) -> FusionRecord:
     """A record of exactly these types. One that is missing is derived from the fullest present.
 
     To or from Type 1, this gives the warning of A.3; promotion assumes a normal distribution.
-    A type that is present is kept as it is, unless it has more than `points` or `knots`.
+    A type that is present is kept as it is, unless it has more than `points` or `knots`, or other
+    `statistics` than those asked for.
     """
-    recipe = Recipe(sorted(set(types)), statistics, points, knots)
+    recipe = Recipe(sorted(set(types)), statistics or "mean", points, knots)
+    asked = {None: None, "mean": codes.MEAN, "median": codes.MEDIAN}[statistics]
     present = [which for which in codes.CLASSES if record.distributions(which)]
     instances = (
-        TypeInstance(**{which: as_type(record, which, one, "the record") for which in present})
+        TypeInstance(
+            **{which: as_type(record, which, one, "the record", asked) for which in present}
+        )
         for one in (replace(recipe, types=[number]) for number in recipe.types)
     )
     return replace(record, instances=tuple(instances))

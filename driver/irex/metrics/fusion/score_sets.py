@@ -98,6 +98,7 @@ def fuse_score_sets(
     # A face and a finger have different samples, but the same subjects.
     if len(ids) == 2 and not _overlap(ids["samples"][0]):
         del ids["samples"]
+        _check_subjects_suffice(sets, ids["subjects"])
     if not ids and len(sets) > 1:
         warn("the inputs have no ids in common, so their comparisons are paired in file order")
     genuine, impostor = (
@@ -112,6 +113,21 @@ def fuse_score_sets(
         list(places),
         (genuine.ids, impostor.ids),
     )
+
+
+def _check_subjects_suffice(sets: Sequence[ScoreSet], subjects: list[list[_Keys]]) -> None:
+    """Other samples of one eye would be paired, and fusion would seem to gain what it cannot."""
+    for pairs in subjects:
+        if _repeats(_numbered(pairs[0])).any() and not all(
+            np.array_equal(pairs[0], p) for p in pairs
+        ):
+            named = " and ".join(
+                f'"{each.names[_ids(each, True, "samples")[0, 0]]}" in {each.name}' for each in sets
+            )
+            raise InputError(
+                f"the inputs name their samples differently, such as {named}, and list them in "
+                "other orders. Make the names agree; for unrelated samples, remove those columns"
+            )
 
 
 def _check_belonging(record: FusionRecord, scores: ScoreSet) -> None:

@@ -34,7 +34,8 @@ def _guarded(at: Observation, ordinary: Observation) -> Iterator[Problem]:
         if _hit_guard(at):
             side = "past the end" if at.call.guard == "end" else "before the start"
             seen = f"it read or wrote {side} of a buffer ({reply.fault.detail} at a guard page)"
-            yield problem(at, "7.2", seen, _MEND)
+            # A buffer that ends at a page starts at any address.
+            yield problem(at, "7.2", seen, f"{_MEND}, and assume no alignment of a buffer")
     elif function == calls.PID and reply.written > calls.ADDRESS_PROMISED:
         seen = f"it wrote {reply.written} bytes of address; 64 are promised"
         yield problem(at, "Table 13", seen, "keep the address to 63 characters and a NUL")

@@ -8,14 +8,19 @@ from irex.formats import Kind
 from irex.sdk import Sdk, calls
 from irex.sdk.library import why_missing
 from irex.validation.bench import Observation, Problem, Verdict, problem
-from irex.validation.evidence import Evidence
+from irex.validation.evidence import WITH_BOUNDARIES, Evidence
 
-_REFUSES_KIND = 2
+_REFUSES_KIND, _CANNOT_PARSE = 2, 8
 
 
 def exports(evidence: Evidence) -> Verdict:
     sdk = evidence.bench.sdk
-    problems = (*_missing(sdk), *_identification(evidence.identification), *_refusals(evidence))
+    problems = (
+        *_missing(sdk),
+        *_identification(evidence.identification),
+        *_refusals(evidence),
+        *_misread_boundaries(evidence),
+    )
     option = f", template option {sdk.template_option}" if sdk.template_option else ""
     return Verdict(f"class {' and '.join(sdk.classes)}{option}", problems)
 
@@ -67,10 +72,42 @@ def _refusals(evidence: Evidence) -> Iterator[Problem]:
             tried[each.at.call.function, each.kind].append(each.at)
     for (function, kind), observed in tried.items():
         codes = {at.reply.code for at in observed}
-        if codes == {_REFUSES_KIND} and function not in calls.PRODUCE.values():
-            seen = f"returned 2, refusing kind {kind:d}"
-            yield problem(observed[0], "Table 11", seen, "make templates from kinds 1, 3, 7 and 48")
+        first, reads = observed[0], function not in calls.PRODUCE.values()
+        others_work = any(
+            f == function and not at.reply.code for (f, _), each in tried.items() for at in each
+        )
+        if reads and codes <= {_REFUSES_KIND, _CANNOT_PARSE}:
+            seen = f"returned {first.reply.code}, refusing kind {kind:d}"
+            yield problem(first, "Table 11", seen, "make templates from kinds 1, 3, 7 and 48")
         elif 0 not in codes:
-            seen = f"returned {observed[0].reply.code}, and no eye succeeded as kind {kind:d}"
+            seen = f"returned {first.reply.code}, and no eye succeeded as kind {kind:d}"
             mend = "make it find a clean eye; if it needs real images, give some with --images"
-            yield problem(observed[0], "Table 4", seen, mend, shall=False)
+            if others_work:
+                mend = "other kinds work; allow for this kind's masks, padding or black surround"
+            yield problem(first, "Table 4", seen, mend, shall=False)
+
+
+def _misread_boundaries(evidence: Evidence) -> Iterator[Problem]:
+    """Another vendor's record may hold chain codes, though this SDK writes none."""
+    plain = evidence.eyes[0].name
+    mend = "find the image after both chain codes, at byte 107 + NP + NS"
+    extracted = {(each.at.call.function, each.at.label): each.at for each in evidence.extracted}
+    for (function, label), at in extracted.items():
+        without = extracted.get((function, plain))
+        if (
+            label == plain + WITH_BOUNDARIES
+            and at.reply.code
+            and without
+            and not without.reply.failure
+        ):
+            yield problem(at, "6.7", f"returned {at.reply.code}, but 0 without them", mend)
+    # Against the plain image, the same pixels should score nearer to it than another eye does.
+    scored = {each.at.label: each.at for each in evidence.compared if not each.at.reply.failure}
+    same, other, bounded = (
+        scored.get(f"{plain} against {name}")
+        for name in (plain, evidence.eyes[1].name, plain + WITH_BOUNDARIES)
+    )
+    if same and other and bounded:
+        near, far = (abs(bounded.reply.score - each.reply.score) for each in (same, other))
+        if far < near:
+            yield problem(bounded, "6.7", "the same pixels score like another eye", mend, False)

@@ -72,7 +72,7 @@ def _pixels(made: Made, polar: PolarGeometry, pixels: Pixels) -> Iterator[Proble
     own, expected = detail(pixels), detail(ours[0])
     seen = f"the pixels differ from our transform by {errors.mean():.1f} grey levels on average"
     if correlation(own, expected) > 0.9:
-        mend = "interpolate bilinearly, or bicubically with Catmull-Rom weights"
+        mend = f"{_CONVENTION}; interpolate bilinearly, or bicubically with Catmull-Rom weights"
         yield problem(made.at, "6.6", seen, mend, shall=False)
         return
     layouts = {

@@ -23,7 +23,17 @@ def failed_template(evidence: Evidence) -> Verdict:
         failed = {
             (at.reply.code, at.reply.output): at for at in reversed(returned) if at.reply.code
         }
-        sides.append(good + list(failed.values())[-4:])
+        chosen = list(failed.values())[-3:]
+        # A failed template that was never written shows only in a buffer that is not all zeros.
+        refilled = (
+            evidence.bench.again(at, False, fill=fill) for at in chosen for fill in (1, 255)
+        )
+        chosen += [
+            at
+            for at in refilled
+            if at and at.reply.code and at.reply.output not in {f.reply.output for f in chosen}
+        ]
+        sides.append(good + chosen)
     crashes_anyway = evidence.compared and all(each.at.reply.fault for each in evidence.compared)
     pairs = [(e, v) for e in sides[0] for v in sides[1] if e.reply.code or v.reply.code]
     if crashes_anyway or not pairs:
@@ -52,6 +62,7 @@ def score_range(evidence: Evidence) -> Verdict:
     returned = [each for each in evidence.compared if not each.at.reply.fault]
     if not returned:
         return Verdict("no comparison of good templates returned", skipped=True)
+    never_scores = all(each.at.reply.code for each in returned)
     problems: list[Problem] = []
     genuine: list[Observation] = []
     impostor: list[Observation] = []
@@ -60,7 +71,9 @@ def score_range(evidence: Evidence) -> Verdict:
         eyes = each.enrollment.identity is not None and each.verification.identity is not None
         if reply.code and eyes:
             seen = f"returned {reply.code}, though both templates were made with success"
-            problems.append(problem(at, "Table 12", seen, "return 0 and a score", shall=False))
+            problems.append(
+                problem(at, "Table 12", seen, "return 0 and a score", shall=never_scores)
+            )
         elif not reply.code and calls.score_failure(0, reply.score):
             mend = "set a finite score of 0 or more whenever you return 0"
             problems.append(problem(at, "Table 12", f"the score is {reply.score:g}", mend))

@@ -37,21 +37,25 @@ def _difference(first: Observation, second: Observation) -> str:
 
 def stateless(evidence: Evidence) -> Verdict:
     bench, problems, count = evidence.bench, [], 0
-    chosen = [
-        (place == 0, at)
-        for observed in evidence.repeatable().values()
-        for place, at in enumerate(observed[:: max(1, len(observed) // _CALLS_REPEATED)])
-    ]
+    chosen, everything = [], []
+    for function, observed in evidence.repeatable().items():
+        marked = [(place == 0, at) for place, at in enumerate(observed)]
+        chosen += marked[:: max(1, len(marked) // _CALLS_REPEATED)]
+        # Only one input may leave bytes unwritten, such as the one that needs padding.
+        everything += [
+            each for each in marked if function != calls.MATCH and not each[1].reply.code
+        ]
+    twice = [each for each in chosen if each[0] for _ in range(2)]
     rounds = (
         ("when repeated in another order", chosen[::-1], 0, _STATE),
-        (
-            "when repeated at once",
-            [each for each in chosen if each[0] for _ in range(2)],
-            0,
-            _STATE,
-        ),
+        ("when repeated at once", twice, 0, _STATE),
         ("in a fresh process", chosen[::-1], 0, _STATE),
-        ("when the buffer was filled otherwise", chosen, 0xFF, "write every byte of the output"),
+        (
+            "when the buffer was filled otherwise",
+            everything,
+            0xFF,
+            "write every byte of the output",
+        ),
     )
     for circumstance, order, fill, mend in rounds:
         if "fresh" in circumstance:
