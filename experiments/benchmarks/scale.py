@@ -32,7 +32,8 @@ def _measure(name: str, path: Path) -> None:
     folder = path.with_suffix("")
     print(f"{name}\n  dry run: {_command(path, '--dry-run')}\n  run: {_command(path)}", flush=True)
     print(f"  run again: {_command(path)}")
-    shutil.rmtree(folder / "store" / "accuracy")
+    for stage in ("accuracy", "fusion"):
+        shutil.rmtree(folder / "store" / stage)
     print(f"  analysis alone, on one worker: {_command(path, '-j', '1')}")
     files = [each.stat().st_size for each in folder.rglob("*") if each.is_file()]
     row = load_table(folder, "accuracy").iloc[0]

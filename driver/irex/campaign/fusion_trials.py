@@ -21,7 +21,7 @@ from irex.metrics.ladder import Scores
 
 FITTING, EVALUATION = 0, 1
 # Impostor scores held, over all the matchers together.
-MOST_SCORES = {FITTING: 1 << 21, EVALUATION: 1 << 23}
+MOST_SCORES = {FITTING: 1 << 20, EVALUATION: 1 << 21}
 
 _Numbers = NDArray[np.int64]
 
