@@ -171,7 +171,8 @@ def test_convert_spares_its_input_and_never_guesses_an_eye(two_eyes, tmp_path):
         convert_record(two_eyes, two_eyes, eye=Eye.RIGHT)
     with pytest.raises(InputError, match="two eyes"):
         convert_record(two_eyes, tmp_path / "out.iso")
-    convert_record(two_eyes, tmp_path / "out.iso", eye=Eye.RIGHT)
+    with pytest.warns(IrexWarning, match="names no algorithm"):
+        convert_record(two_eyes, tmp_path / "out.iso", eye=Eye.RIGHT)
     assert np.array_equal(read_raster(tmp_path / "out.iso", eye=Eye.RIGHT), texture(2))
 
 

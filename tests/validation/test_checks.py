@@ -10,6 +10,7 @@ import pytest
 
 from irex.sdk import Limits
 from irex.validation import validate_sdk
+from irex.validation.checks import endurance
 
 CLASS_X = [
     ("eye", "record-structure", "fail", "the eye is 1, but the call gave 2"),
@@ -37,7 +38,6 @@ CLASS_X = [
     ("crash", "no-crash", "fail", "1 × 1 image: crash (SIGABRT)"),
     ("exit", "no-crash", "fail", "exit (status 0)"),
     ("hang", "no-crash", "fail", "37 × 23 image: timeout"),
-    ("leak", "no-crash", "fail", "memory grows"),
 ]
 CLASSES_Y_AND_Z = [
     ("refuses-kind", "exports", "fail", "refusing kind 48"),
@@ -59,6 +59,12 @@ CLASSES_Y_AND_Z = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def brief_search_for_leaks(monkeypatch):
+    """In full it is half of a validation's time. The command, in its own process, keeps it so."""
+    monkeypatch.setattr(endurance, "_WINDOW_NS", 25_000_000)
+
+
 def tripped(library, **options):
     checks = validate_sdk(library, limits=Limits(call_seconds=3), **options)
     return {check.id: check for check in checks if check.status in ("warn", "fail")}
@@ -78,6 +84,11 @@ def test_a_fault_in_cropping(faulty, fault, check, status, words):
 @pytest.mark.parametrize(("fault", "check", "status", "words"), CLASSES_Y_AND_Z)
 def test_a_fault_in_the_other_functions(faulty, fault, check, status, words):
     assert_alone(faulty(fault, "FULL"), check, status, words)
+
+
+def test_a_leak(faulty, monkeypatch):
+    monkeypatch.undo()
+    assert_alone(faulty("leak"), "no-crash", "fail", "memory grows")
 
 
 def test_a_missing_function(faulty):

@@ -124,7 +124,7 @@ class Server:
         changed, written = False, -1
         if request["inspect"]:
             changed = any(held.read(held.size) != content for held, content in inputs.values())
-            written = len(output.read(output.size).rstrip(fill))
+            written = length_before_fill(output.read(output.size), fill)
         head = REPLY.pack(
             call.code, call.corner_x, call.corner_y, call.pid, call.score,
             call.wall_ns, call.cpu_ns, changed, written,
@@ -154,6 +154,14 @@ class Server:
             else:
                 while message:
                     self.invoke(message.pop(0))
+
+
+def length_before_fill(content: bytes, fill: bytes) -> int:
+    """`rstrip` alone goes byte by byte, which on a large buffer outlasts the SDK's call."""
+    end, page = len(content), fill * mmap.PAGESIZE
+    while content.endswith(page, 0, end):
+        end -= len(page)
+    return len(content[:end].rstrip(fill))
 
 
 def read_exactly(size: int) -> bytearray:
