@@ -12,6 +12,16 @@ from irex.errors import InputError, IrexError
 PARTIAL_SUFFIX = ".partial"
 
 
+def fill_standard_descriptors() -> None:
+    """Put /dev/null where standard input, output or error is closed, as in a daemon.
+
+    Else the next file opened takes that number, and is lost to a child that has its own streams.
+    """
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes; a larger one is refused unread."""
     too_large = InputError(f"{path}: larger than the limit of {limit:,} bytes")

@@ -66,6 +66,25 @@ def test_one_worker_and_two_agree(tmp_path):
         assert table(tmp_path / "1", name) == table(tmp_path / "2", name) != []
 
 
+def without_streams(*arguments):
+    closed = ["sh", "-c", '"$@" <&- >&- 2>&-', "sh", sys.executable]
+    return subprocess.run([*closed, *arguments]).returncode
+
+
+def test_a_daemon_without_standard_streams_gets_the_same_table(tmp_path):
+    experiment = write_experiment(tmp_path, people(12), {"a": sdk.build(tmp_path)})
+    run_campaign(experiment, tmp_path / "usual", jobs=1)
+    program = "import sys, irex.campaign as c; c.run_campaign(*sys.argv[1:], jobs=1)"
+    assert without_streams("-c", program, experiment, tmp_path / "daemon") == 0
+    assert accuracy(tmp_path / "daemon") == accuracy(tmp_path / "usual")
+
+
+def test_the_command_works_without_standard_streams(tmp_path):
+    experiment = write_experiment(tmp_path, people(12), {"a": sdk.build(tmp_path)})
+    assert without_streams("-m", "irex", "run", experiment, "--dry-run") == 0
+    assert without_streams("-m", "irex", "run", tmp_path / "missing.toml") == 2
+
+
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_run_resumes_to_the_same_table(tmp_path, ending):
     rows, out = people(120), tmp_path / "out"

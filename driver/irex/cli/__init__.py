@@ -24,6 +24,7 @@ from irex.cli import (
 )
 from irex.cli.terminal import show_warning, tell
 from irex.errors import IrexError, IrexWarning
+from irex.files import fill_standard_descriptors
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -67,6 +68,9 @@ def _options(
 def main() -> None:
     # The arrays are small, and a pool of idle threads would only disturb the timings.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    fill_standard_descriptors()
+    sys.stdout = sys.stdout or os.fdopen(1, "w")
+    sys.stderr = sys.stderr or os.fdopen(2, "w")
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.showwarning = show_warning
     warnings.simplefilter("default", IrexWarning)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.binding import ffi
+from irex.files import fill_standard_descriptors
 from irex.sdk.calls import Failure, score_failure
 from irex.sdk.timing import Timing
 
@@ -24,6 +25,7 @@ def _aligned(size: int) -> int:
 
 class Arena:
     def __init__(self) -> None:
+        fill_standard_descriptors()
         self.descriptor = os.memfd_create("arena", os.MFD_CLOEXEC | os.MFD_ALLOW_SEALING)
         # If the host could shrink it, reading it would kill the driver.
         fcntl.fcntl(self.descriptor, fcntl.F_ADD_SEALS, fcntl.F_SEAL_SHRINK)

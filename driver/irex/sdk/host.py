@@ -22,6 +22,7 @@ import _cffi_backend
 
 from irex.binding import compiled_declarations, native_file
 from irex.errors import IrexError
+from irex.files import fill_standard_descriptors
 from irex.sdk import calls, confinement, host_main
 from irex.sdk.calls import Failure, Limits
 from irex.sdk.confinement import Attempt, Confinement, Warden
@@ -83,6 +84,7 @@ class Host:
             raise
 
     def _spawn(self, search_path: list[Path], arena: int) -> None:
+        fill_standard_descriptors()
         self._channel, far_end = socket.socketpair()
         self._closing.enter_context(self._channel)
         # Input with something in it: the position shows whether it was read.
