@@ -125,6 +125,7 @@ INT32 convert_image_to_template(const BYTE *r, UINT16 *n, BYTE *t) { return make
 
 INT32 match_templates(const BYTE *v, const UINT16 v_size, const BYTE *e, const UINT16 e_size, double *score)
 {
+    chatter();
     if (v_size < 3 || e_size < 3)
         return 2;
 #ifdef ROLES

@@ -1,8 +1,9 @@
-"""The memory that the driver and a host share for a block of comparisons (`host_block`)."""
+"""Memory shared with a host: a batch's inputs, or a `host_block` of comparisons."""
 
 import fcntl
 import mmap
 import os
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -29,7 +30,16 @@ class Arena:
         self.descriptor = os.memfd_create("arena", os.MFD_CLOEXEC | os.MFD_ALLOW_SEALING)
         # If the host could shrink it, reading it would kill the driver.
         fcntl.fcntl(self.descriptor, fcntl.F_ADD_SEALS, fcntl.F_SEAL_SHRINK)
+        # The host shares this position, so what an SDK prints to the descriptor lands nowhere.
+        os.lseek(self.descriptor, sys.maxsize, os.SEEK_SET)
         self.size = 0
+
+    def hold(self, inputs: Sequence[Sequence[bytes]]) -> list[list[tuple[int, int]]]:
+        """Take each call's inputs, and give the offset and size of each."""
+        self._reserve(mmap.PAGESIZE + sum(len(content) for each in inputs for content in each))
+        memory = self._memory
+        memory.seek(0)
+        return [[(memory.tell(), memory.write(content)) for content in each] for each in inputs]
 
     def lay_out(
         self, templates: Sequence[bytes | None], wanted: NDArray[np.bool_], copy_inputs: bool

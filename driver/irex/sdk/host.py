@@ -107,6 +107,9 @@ class Host:
             )
         self._closing.enter_context(self._process)
         self._closing.callback(self._kill)
+        # Kept open, as it is read after every call.
+        self._status = os.open(f"/proc/{self._process.pid}/status", os.O_RDONLY)
+        self._closing.callback(os.close, self._status)
         assert self._process.stdout and self._process.stderr
         self._streams = {
             self._process.stdout.fileno(): "stdout",
@@ -164,7 +167,7 @@ class Host:
 
     def memory_bytes(self, measure: str = "VmHWM") -> int:
         """Resident memory: VmHWM at its peak, VmRSS or RssAnon now."""
-        status = Path(f"/proc/{self._process.pid}/status").read_bytes()
+        status = os.pread(self._status, 1 << 16, 0)
         found = re.search(measure.encode() + rb":\s*(\d+) kB", status)
         return int(found[1]) * 1024 if found else 0
 
@@ -253,8 +256,9 @@ class Host:
                 self._last_words = text[-_KEPT_OUTPUT:]
 
     def _note_streams(self) -> None:
-        for descriptor in self._streams:
-            self._drain(descriptor)
+        for descriptor, _ in self._poll.poll(0):
+            if descriptor in self._streams:
+                self._drain(descriptor)
         if os.lseek(self._stdin, 0, os.SEEK_CUR):
             self.conduct.read_stdin = True
             os.lseek(self._stdin, 0, os.SEEK_SET)

@@ -110,8 +110,8 @@ class Server:
         call = self.ffi.new("host_call *", request["arguments"])
         call.function = getattr(self.library, request["function"])
         inputs = {
-            use: (self.buffer(use, len(content), request["guard"]), content)
-            for use, content in zip(("input", "second_input"), request["inputs"], strict=False)
+            use: (self.buffer(use, size, request["guard"]), self.ffi.buffer(self.arena + at, size))
+            for use, (at, size) in zip(("input", "second_input"), request["inputs"], strict=False)
         }
         for use, (buffer, content) in inputs.items():
             setattr(call, use, buffer.fill(content))
@@ -123,7 +123,7 @@ class Server:
 
         changed, written = False, -1
         if request["inspect"]:
-            changed = any(held.read(held.size) != content for held, content in inputs.values())
+            changed = any(held.read(held.size) != given[:] for held, given in inputs.values())
             written = length_before_fill(output.read(output.size), fill)
         head = REPLY.pack(
             call.code, call.corner_x, call.corner_y, call.pid, call.score,
@@ -139,21 +139,21 @@ class Server:
         length = int.from_bytes(output.read(13)[9:])
         return max(length if length <= output.size else 0, RECORD_HEADER_BYTES, written)
 
-    def match_block(self, size: int) -> None:
-        if len(self.arena) != size:
-            self.arena = self.ffi.from_buffer(mmap.mmap(ARENA, size))
+    def match_block(self) -> None:
         block = self.ffi.cast("host_block *", self.arena)
         self.native.host_match_block(self.library.match_templates, block)
         self.send(b"")
 
     def serve(self) -> None:
         while True:
-            message = receive()
-            if isinstance(message, int):
-                self.match_block(message)
+            size, requests = receive()
+            if len(self.arena) != size:
+                self.arena = self.ffi.from_buffer(mmap.mmap(ARENA, size))
+            if requests is None:
+                self.match_block()
             else:
-                while message:
-                    self.invoke(message.pop(0))
+                for request in requests:
+                    self.invoke(request)
 
 
 def length_before_fill(content: bytes, fill: bytes) -> int:

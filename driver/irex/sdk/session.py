@@ -90,9 +90,11 @@ class Session:
 
     def _exchange(self, batch: Sequence[Call]) -> Iterator[Reply]:
         host = self.live_host()
-        host.send(
-            [{each.name: getattr(call, each.name) for each in fields(Call)} for call in batch]
-        )
+        requests = [
+            {each.name: getattr(call, each.name) for each in fields(Call)} | {"inputs": places}
+            for call, places in zip(batch, self._arena.hold([c.inputs for c in batch]), strict=True)
+        ]
+        host.send((self._arena.size, requests))
         size = host_main.REPLY.size
         for call in batch:
             is_match = call.function == calls.MATCH
@@ -152,7 +154,7 @@ class Session:
         arena, host = self._arena, self.live_host()
         arena.aim(start, stop, place)
         try:
-            host.send(arena.size)
+            host.send((arena.size, None))
             host.receive(self._limits.match_seconds, 0, lambda: arena.block.cell)
         except HostDied as death:
             self.restart()

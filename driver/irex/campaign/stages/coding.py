@@ -35,11 +35,12 @@ class Coding:
         store: Store,
     ) -> list[Record | None]:
         """The records after compression and decompression; None where there is none."""
+        headers = [header_bytes(record) if record else 0 for record in records]
         if store.has(self.streams_key):
             unit = store.load(self.streams_key)
             streams, encode_ns = unit.blobs(), unit.facts["encode_ns"]
         else:
-            streams, encode_ns = self._encode(records)
+            streams, encode_ns = self._encode(records, headers)
             if self.keep:
                 store.save(self.streams_key, {"encode_ns": encode_ns}, streams)
         decoded: list[Record | None] = [None] * len(records)
@@ -53,7 +54,7 @@ class Coding:
                 decoded[at] = after = with_data(record, pixels.tobytes())
                 if measure:
                     rows[at] = _damage(record, after, regions()[at]) | {
-                        "bytes": header_bytes(record) + len(stream),
+                        "bytes": headers[at] + len(stream),
                         "bpp": 8 * len(stream) / pixels.size,
                         "encode_ns": encode_ns[at],
                         "decode_ns": decode_ns,
@@ -63,14 +64,16 @@ class Coding:
             store.save(self.fidelity_key, {"images": rows, "unreachable": unreachable})
         return decoded
 
-    def _encode(self, records: Sequence[Record | None]) -> tuple[list[bytes | None], list[int]]:
+    def _encode(
+        self, records: Sequence[Record | None], headers: Sequence[int]
+    ) -> tuple[list[bytes | None], list[int]]:
         streams: list[bytes | None] = [None] * len(records)
         times = [0] * len(records)
         for at, record in enumerate(records):
             if record:
-                pixels, header = record.pixels(), header_bytes(record)
+                pixels = record.pixels()
                 start = time.monotonic_ns()
-                streams[at] = compress(pixels, self.compression, header)
+                streams[at] = compress(pixels, self.compression, headers[at])
                 times[at] = time.monotonic_ns() - start
         return streams, times
 
