@@ -36,7 +36,8 @@ class Arena:
 
     def hold(self, inputs: Sequence[Sequence[bytes]]) -> list[list[tuple[int, int]]]:
         """Take each call's inputs, and give the offset and size of each."""
-        self._reserve(mmap.PAGESIZE + sum(len(content) for each in inputs for content in each))
+        size = sum(len(content) for each in inputs for content in each)
+        self._reserve(mmap.PAGESIZE + size)  # `get_pid` has no input, and a map cannot be empty.
         memory = self._memory
         memory.seek(0)
         return [[(memory.tell(), memory.write(content)) for content in each] for each in inputs]

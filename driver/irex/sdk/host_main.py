@@ -43,7 +43,8 @@ class Buffer:
         self.start = self.pages + {"start": 0, "end": self.mapped - size}.get(guard, SLACK)
         return self
 
-    def fill(self, content: bytes) -> Any:
+    def fill(self, content: Any) -> Any:
+        """Copy in bytes, or a cffi buffer."""
         self.ffi.memmove(self.start, content, self.size)
         return self.start
 

@@ -90,9 +90,10 @@ class Session:
 
     def _exchange(self, batch: Sequence[Call]) -> Iterator[Reply]:
         host = self.live_host()
+        held = self._arena.hold([call.inputs for call in batch])
         requests = [
             {each.name: getattr(call, each.name) for each in fields(Call)} | {"inputs": places}
-            for call, places in zip(batch, self._arena.hold([c.inputs for c in batch]), strict=True)
+            for call, places in zip(batch, held, strict=True)
         ]
         host.send((self._arena.size, requests))
         size = host_main.REPLY.size
