@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name CMakeLists.txt)
+PACKAGES := $(shell find driver/irex -name __init__.py)
 
 .PHONY: demo test lint install clean results bench bench-scale
 
@@ -18,8 +19,9 @@ lint: install
 
 install: $(VENV)/installed
 
-# Python sources are used in place; a change to the C sources rebuilds the libraries.
-$(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE)
+# Python sources are used in place; a change to the C sources rebuilds the libraries. The
+# installation lists the packages, so a new one calls for it too.
+$(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(PACKAGES)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
@@ -42,7 +44,7 @@ clean:
 # bob.measure pins old releases of numpy, so the peers get an environment of their own.
 PEERS := build/peers
 
-$(PEERS)/installed: pyproject.toml CMakeLists.txt $(NATIVE)
+$(PEERS)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(PACKAGES)
 	test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet --editable . score-analysis scikit-learn numba h5py tabulate
 	$(PEERS)/bin/pip install --quiet --no-deps bob.measure bob.io.base pyeer

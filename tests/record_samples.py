@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from irex.formats import ChainCode, Ellipse, IrisImage, MaskValues, PolarGeometry, Record
-from irex.formats.iso2005 import Eye2005, Image2005, Record2005
-from irex.formats.iso2011 import CaptureTime, IrisBounds, Record2011, Representation
-from irex.formats.quality_block import QualityBlock
+from irex.formats.iris.iso2005 import Eye2005, Image2005, Record2005
+from irex.formats.iris.iso2011 import CaptureTime, IrisBounds, Record2011, Representation
+from irex.formats.quality.block import QualityBlock
 
 BYTE, WORD, SIGNED = st.integers(0, 255), st.integers(0, 0xFFFF), st.integers(-0x8000, 0x7FFF)
 DATA = st.binary(max_size=40)

@@ -15,6 +15,7 @@ from irex.campaign.tables.schema import COLUMNS
 LAYERS = [
     "formats",
     "imaging",
+    "records",
     "metrics",
     "corpus",
     "sdk",
@@ -37,6 +38,8 @@ def test_each_ready_experiment_is_valid(path):
 def test_imports_never_point_down():
     for rank, layer in enumerate(LAYERS):
         for path in (ROOT / "driver/irex" / layer).rglob("*.py"):
+            if path == ROOT / "driver/irex/imaging/__init__.py":
+                continue  # It hands out three released names from `records`, when asked.
             nodes = ast.walk(ast.parse(path.read_text()))
             modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
             lower = tuple(f"irex.{name}" for name in LAYERS[rank + 1 :])

@@ -10,6 +10,8 @@ from typing import BinaryIO
 from irex.errors import InputError, IrexError
 
 PARTIAL_SUFFIX = ".partial"
+# What is read when a results folder is the input.
+_READ_FROM_RESULTS = ("campaign.json", "store", "tables")
 
 
 def fill_standard_descriptors() -> None:
@@ -37,6 +39,18 @@ def read_bytes(path: Path, limit: int) -> bytes:
     if len(content) > limit:
         raise too_large
     return content
+
+
+def refuse_to_replace(output: Path | str, *inputs: Path | str | None) -> None:
+    """Refuse an output that is an input under any name, or is part of a results folder that is."""
+    if not os.path.exists(output):
+        return
+    real = Path(output).resolve()
+    for given in map(Path, filter(None, inputs)):
+        if given.exists() and real.samefile(given):
+            raise InputError(f"{output} is one of the inputs; choose another name")
+        if any(real.is_relative_to((given / name).resolve()) for name in _READ_FROM_RESULTS):
+            raise InputError(f"{output} is one of the campaign's results; choose another name")
 
 
 @contextlib.contextmanager

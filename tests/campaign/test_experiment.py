@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from irex.campaign.experiment import read_experiment
-from irex.campaign.typed_toml import parse_toml
 from irex.errors import InputError, IrexWarning
+from irex.formats.text.toml import parse_toml
 
 TEXT = """\
 name = "Zürich"  # it's "the card"

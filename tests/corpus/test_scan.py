@@ -5,7 +5,7 @@ import pytest
 from irex.corpus import check_corpus, scan_corpus
 from irex.errors import InputError, IrexWarning
 from irex.formats import Eye, Sensor
-from irex.formats.iso2005 import encode_2005
+from irex.formats.iris.iso2005 import encode_2005
 from record_samples import coded, record_2005, texture
 
 L, R = Eye.LEFT, Eye.RIGHT

@@ -13,8 +13,8 @@ import psutil
 import pytest
 from PIL import Image
 
-from irex.formats.ice_parameters import read_ice_parameters
-from irex.formats.sigset import read_sigset
+from irex.formats.ice.parameters import read_ice_parameters
+from irex.formats.ice.sigset import read_sigset
 from irex.ice import staging
 from irex.ice.invocation import invoke
 from irex.ice.participant import load_participant

@@ -16,8 +16,8 @@ import formula_sdk as sdk
 from formula_sdk import people, score, write_corpus
 from irex import InputError, IrexWarning
 from irex.formats import decode_record
-from irex.formats.ice_parameters import IceParameters, read_ice_parameters, write_ice_parameters
-from irex.formats.sigset import Presentation, Signature, read_sigset, write_sigset
+from irex.formats.ice.parameters import IceParameters, read_ice_parameters, write_ice_parameters
+from irex.formats.ice.sigset import Presentation, Signature, read_sigset, write_sigset
 from irex.ice import package_sdk, run_ice, wrapper
 from irex.ice.signatures import signature_quality
 from irex.imaging.rasters import read_raster

@@ -11,7 +11,7 @@ from PIL import Image
 
 from irex.errors import InputError, IrexWarning
 from irex.formats import Eye, Record, encode_record
-from irex.formats.iso2005 import encode_2005
+from irex.formats.iris.iso2005 import encode_2005
 from irex.imaging import read_raster
 from irex.imaging.rasters import decode_raster
 from record_samples import CHANGES, altered, coded, record_2005, texture

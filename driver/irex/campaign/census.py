@@ -14,7 +14,7 @@ from irex.corpus.check import count_pairs
 from irex.corpus.manifest import KNOWN
 from irex.errors import InputError, suggestion
 from irex.formats import Sensor
-from irex.formats.text import column_name
+from irex.formats.text.decoding import column_name
 
 Counts = NDArray[np.int64]
 

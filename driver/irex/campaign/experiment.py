@@ -12,9 +12,9 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from irex.campaign.settings import FORMAT_VERSION, Settings
-from irex.campaign.typed_toml import parse_toml
 from irex.errors import MOST_PROBLEMS_SHOWN, InputError, raise_problems, suggestion
-from irex.formats.text import column_name, read_text
+from irex.formats.text.decoding import column_name, read_text
+from irex.formats.text.toml import parse_toml
 from irex.imaging import Compression
 from irex.sdk import Limits
 

@@ -11,7 +11,7 @@ from irex.campaign.store import digest
 from irex.campaign.stored import open_stored
 from irex.errors import InputError, suggestion, warn
 from irex.files import write_bytes
-from irex.formats.tidy import write_table
+from irex.formats.text.tidy import write_table
 
 ExportFormat = Literal["csv", "parquet", "bee", "records"]
 Where = Mapping[str, str | int | Sequence[str | int]]

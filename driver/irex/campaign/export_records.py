@@ -10,9 +10,9 @@ from irex.campaign.stored import StoredCampaign
 from irex.errors import InputError, IrexError, warn
 from irex.files import write_bytes
 from irex.formats import ImageFormat, Record, decode_record, encode_record
-from irex.formats.tidy import write_table
+from irex.formats.text.tidy import write_table
 from irex.imaging import decompress
-from irex.imaging.conversions import with_data
+from irex.records.image_data import with_data
 from irex.sdk.calls import Capture
 
 _FORMATS = {"jpeg": ImageFormat.JPEG, "jpeg2000": ImageFormat.JPEG2000}

@@ -17,9 +17,9 @@ from irex.campaign.pairs import Side
 from irex.campaign.stored import StoredCampaign
 from irex.files import replacing
 from irex.formats import Eye
-from irex.formats.bee_matrix import FLT_MAX, GENUINE, IMPOSTOR, writing_rows
-from irex.formats.sigset import MODALITIES, Presentation, Signature, write_sigset
-from irex.formats.tidy import protect
+from irex.formats.ice.matrix import FLT_MAX, GENUINE, IMPOSTOR, writing_rows
+from irex.formats.ice.sigset import MODALITIES, Presentation, Signature, write_sigset
+from irex.formats.text.tidy import protect
 
 TARGET, QUERY = "target.xml", "query.xml"
 

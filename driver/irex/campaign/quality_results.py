@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from irex.campaign.conditions import BASELINE
-from irex.campaign.folder import SUMMARY, read_summary
+from irex.campaign.folder import read_summary
 from irex.campaign.quality import CORPUS, summary_row, summary_rows
 from irex.campaign.quality_errors import error_tables
 from irex.campaign.quality_sources import (
@@ -23,14 +23,14 @@ from irex.campaign.stored import StoredCampaign, open_stored
 from irex.campaign.tables.schema import Row, load_table
 from irex.corpus import read_manifest
 from irex.errors import InputError, suggestion, warn
-from irex.formats.quality_files import refuse_to_replace
-from irex.formats.quality_normalisation import (
+from irex.files import refuse_to_replace
+from irex.formats.quality.normalisation import (
     Normalisation,
     read_normalisation,
     write_normalisation,
 )
-from irex.formats.quality_report import QualityReport, QualitySet, read_quality_report
-from irex.formats.text import column_name
+from irex.formats.quality.report import QualityReport, QualitySet, read_quality_report
+from irex.formats.text.decoding import column_name
 from irex.metrics.quality import percentile_ranks
 
 _ALWAYS = ("sensor", "scan", "role")  # A manifest may leave these out.
@@ -143,7 +143,7 @@ def fit_normalisation(
         counts=counts.tolist(),
     )
     if output is not None:
-        check_output(Path(output), Path(path))
+        refuse_to_replace(output, path)
         write_normalisation(output, made)
     return made
 
@@ -180,15 +180,6 @@ def normalise_quality(
         row | {"failed": math.isnan(rank), "percentile_rank": rank, "dataset": known.dataset}
         for row, rank in zip(rows, ranks.tolist(), strict=True)
     ]
-
-
-def check_output(output: Path, *inputs: Path | None) -> None:
-    """Refuse an output that would replace an input, or a file that a campaign wrote."""
-    for path in filter(None, inputs):
-        refuse_to_replace(output, path, path / SUMMARY)
-        own = (path.resolve() / name for name in ("store", "tables"))
-        if output.exists() and any(map(output.resolve().is_relative_to, own)):
-            raise InputError(f"{output} is one of the campaign's results; choose another name")
 
 
 def _algorithm(each: QualityReport | Normalisation) -> str:

@@ -13,8 +13,8 @@ from irex.campaign.stored import StoredCampaign
 from irex.corpus import Entry
 from irex.errors import InputError, raise_problems, warn
 from irex.formats import Eye, Scan
-from irex.formats.quality_report import QualityReport, read_quality_report
-from irex.formats.record import QUALITY_NOT_COMPUTED
+from irex.formats.iris.record import QUALITY_NOT_COMPUTED
+from irex.formats.quality.report import QualityReport, read_quality_report
 
 SDK, REPORT = "sdk", "report"
 

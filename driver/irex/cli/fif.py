@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from irex.cli import fif_fuse, fif_reading
-from irex.cli.fif_reading import RecordFile, refuse_to_overwrite
+from irex.cli.fif_reading import RecordFile
 from irex.cli.score_inputs import ScoreInputs, with_score_inputs
 from irex.cli.terminal import print_table
 from irex.errors import InputError
+from irex.files import refuse_to_replace
 
 if TYPE_CHECKING:
     from irex.metrics.fusion import Fit
@@ -83,7 +84,7 @@ def write(
     from irex.formats.fusion import codes, write_fif
     from irex.metrics.fusion import fit_record
 
-    inputs.refuse_to_overwrite(output)
+    refuse_to_replace(output, *inputs.paths)
     header: dict[str, Any] = {
         "biometric_type": codes.code_of(biometric_type, codes.BIOMETRIC_TYPES, "--biometric-type"),
         "database": codes.code_of(database, codes.DATABASES, "--database"),
@@ -166,7 +167,7 @@ def convert(
     from irex.formats.fusion import read_fif, write_fif
     from irex.metrics.fusion import convert_record
 
-    refuse_to_overwrite([file], output)
+    refuse_to_replace(output, file)
     record = convert_record(
         read_fif(file),
         types,

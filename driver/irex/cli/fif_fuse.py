@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from irex.cli.fif_reading import Json, refuse_to_overwrite
+from irex.cli.fif_reading import Json
 from irex.cli.score_inputs import ScoreInputs, with_score_inputs
 from irex.cli.terminal import print_json, print_table, tell
+from irex.files import refuse_to_replace
 
 
 class Rule(StrEnum):
@@ -46,8 +47,7 @@ def fuse(
     from irex.metrics.fusion import fuse_score_sets
 
     for path in filter(None, (output, plot)):
-        inputs.refuse_to_overwrite(path)
-        refuse_to_overwrite(records, path)
+        refuse_to_replace(path, *inputs.paths, *records)
     held = [read_fif(path) for path in records]
     sets = inputs.read()
     fused = fuse_score_sets(held, sets, rule.value, require_all=require_all)

@@ -1,24 +1,18 @@
 """The `irex fif` commands that read one record."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from irex.cli.terminal import print_json, print_table, printable, tell
-from irex.errors import InputError
+from irex.files import refuse_to_replace
 
 if TYPE_CHECKING:
     from irex.formats.fusion import FusionRecord
 
 RecordFile = Annotated[Path, typer.Argument(metavar="FILE", help="A fusion record.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-def refuse_to_overwrite(records: Iterable[Path], output: Path) -> None:
-    if any(output.exists() and path.exists() and output.samefile(path) for path in records):
-        raise InputError(f"{output} is one of the inputs; choose another name")
 
 
 def show(file: RecordFile, as_json: Json = False) -> None:
@@ -103,7 +97,7 @@ def plot(
     from irex.formats.fusion import read_fif
     from irex.report import plot_fif
 
-    refuse_to_overwrite([file], output)
+    refuse_to_replace(output, file)
     plot_fif(read_fif(file), output)
     tell(f"Plot: {output}")
 

@@ -7,6 +7,7 @@ import typer
 
 from irex.cli.terminal import print_json, print_table, printable
 from irex.errors import InputError
+from irex.files import refuse_to_replace
 
 app = typer.Typer(
     no_args_is_help=True, help="Quality records, reports and scores (ISO/IEC 29794-1)."
@@ -58,8 +59,8 @@ def show(
 ) -> None:
     """Print the blocks of a record, or the scores of a vendor report."""
     from irex.formats import QualityReport
-    from irex.formats.quality_files import read_quality_file
-    from irex.formats.quality_record import SC37
+    from irex.formats.quality.files import read_quality_file
+    from irex.formats.quality.record import SC37
 
     content = read_quality_file(file)
     if isinstance(content, QualityReport):
@@ -106,10 +107,10 @@ def report(
     """Write one source's scores as a vendor quality report (7.5, Annex B)."""
     from dataclasses import replace
 
-    from irex.campaign.quality_results import campaign_quality_report, check_output
+    from irex.campaign.quality_results import campaign_quality_report
     from irex.formats import write_quality_report
 
-    check_output(output, folder)
+    refuse_to_replace(output, folder)
     made = campaign_quality_report(folder, source=source, dataset=dataset, location=location)
     if algorithm is None and not made.algorithm:
         raise InputError(
@@ -132,11 +133,11 @@ def summary(
     json: Json = False,
 ) -> None:
     """Summarise scores, with failed ones counted apart (7.3.5)."""
-    from irex.campaign.quality_results import check_output, summarise_quality
+    from irex.campaign.quality_results import summarise_quality
     from irex.campaign.tables.quality_columns import COLUMNS
 
     if output:
-        check_output(output, path, manifest)
+        refuse_to_replace(output, path, manifest)
     rows = summarise_quality(path, by or (), source=source, manifest=manifest)
     _put(rows, json, output, COLUMNS["quality_summary"])
 
@@ -198,12 +199,12 @@ def normalise(
     json: Json = False,
 ) -> None:
     """Give each score its percentile rank in a saved data set (clause 8)."""
-    from irex.campaign.quality_results import check_output, normalise_quality
+    from irex.campaign.quality_results import normalise_quality
 
     if bool(path) == bool(score):
         raise InputError("give either a results folder or a vendor report, or else --score")
     if output:
-        check_output(output, fitted, path)
+        refuse_to_replace(output, fitted, path)
     _put(normalise_quality(fitted, path or score or (), source=source), json, output)
 
 
@@ -213,7 +214,7 @@ def _put(
     output: Path | None,
     columns: Sequence[str] | None = None,
 ) -> None:
-    from irex.formats.tidy import write_table
+    from irex.formats.text.tidy import write_table
 
     columns = columns or list(rows[0] if rows else ())
     if output:

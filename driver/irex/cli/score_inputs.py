@@ -8,14 +8,12 @@ def write(inputs: ScoreInputs, output: Annotated[Path, typer.Option("-o")]) -> N
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-
-from irex.errors import InputError
 
 if TYPE_CHECKING:
     from irex.formats import ScoreSet
@@ -90,13 +88,10 @@ class ScoreInputs:
         }
         return read_scores(**given)
 
-    def refuse_to_overwrite(self, output: Path) -> None:
-        lists: Iterable[_Paths] = (
-            self.files, self.genuine, self.impostor, self.mask, self.target, self.query,
-        )  # fmt: skip
-        for path in (path for paths in lists for path in paths or ()):
-            if output.exists() and path.exists() and output.samefile(path):
-                raise InputError(f"{output} is one of the inputs; choose another name")
+    @property
+    def paths(self) -> list[Path]:
+        lists = self.files, self.genuine, self.impostor, self.mask, self.target, self.query
+        return [path for paths in lists for path in paths or ()]
 
 
 def with_score_inputs(command: Callable[..., None]) -> Callable[..., None]:

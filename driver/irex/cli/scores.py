@@ -8,6 +8,7 @@ import typer
 from irex.cli.score_inputs import ScoreInputs, with_score_inputs
 from irex.cli.terminal import print_json, print_table, printable, tell
 from irex.errors import InputError
+from irex.files import refuse_to_replace
 
 if TYPE_CHECKING:
     from irex.metrics import Rate, ScoreSetEvaluation
@@ -50,7 +51,7 @@ def scores(
         if not 0 <= target <= 1:
             raise InputError(f"--fmr is {target:g}; expected a fraction, such as 0.001 for 0.1%")
     if plot:
-        inputs.refuse_to_overwrite(plot)
+        refuse_to_replace(plot, *inputs.paths)
     from irex.metrics import evaluate_score_set
 
     results = [evaluate_score_set(each, targets) for each in inputs.read()]

@@ -11,9 +11,9 @@ from irex.corpus.listing import Listing
 from irex.corpus.manifest import EYES
 from irex.errors import InputError, warn
 from irex.formats import Eye
-from irex.formats.record_file import read_record, stored_images
-from irex.formats.sigset import read_sigset
-from irex.formats.text import read_text
+from irex.formats.ice.sigset import read_sigset
+from irex.formats.iris.record_file import read_record, stored_images
+from irex.formats.text.decoding import read_text
 
 _SIDECAR_BYTES = 1024
 _LOSSY_SUFFIXES = (".jpg", ".jpeg", ".jp2", ".j2k")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from irex.corpus.manifest import EYES
 from irex.errors import InputError, suggestion
-from irex.formats.text import column_name
+from irex.formats.text.decoding import column_name
 
 Fields = dict[str, str]
 

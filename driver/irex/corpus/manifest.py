@@ -11,10 +11,10 @@ from typing import Literal, TypeVar
 
 from irex.errors import InputError, raise_problems, suggestion, warn
 from irex.formats import Eye, Scan, Sensor
-from irex.formats.delimited import Row, read_table
-from irex.formats.record_bytes import MAGIC
-from irex.formats.text import column_name
-from irex.formats.tidy import restore
+from irex.formats.iris.record_bytes import MAGIC
+from irex.formats.text.decoding import column_name
+from irex.formats.text.delimited import Row, read_table
+from irex.formats.text.tidy import restore
 
 Role = Literal["enrollment", "verification", "both"]
 T = TypeVar("T")

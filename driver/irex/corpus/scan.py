@@ -11,8 +11,8 @@ from irex.corpus.layouts import Fields, from_pattern, recognise
 from irex.corpus.listing import Listing, list_folder
 from irex.corpus.manifest import REQUIRED, Manifest, check_cells, parse_sensor, read_manifest
 from irex.errors import InputError, warn
-from irex.formats.text import marked_encoding
-from irex.formats.tidy import write_table
+from irex.formats.text.decoding import marked_encoding
+from irex.formats.text.tidy import write_table
 from irex.imaging.rasters import SUFFIXES_WITH_HEADER
 
 _SIGSET_WITHIN_BYTES = 4096

@@ -1,25 +1,25 @@
 """Bytes to typed values and back."""
 
-from irex.formats.bee_matrix import BeeMatrix, read_mask, read_matrix, write_mask, write_matrix
-from irex.formats.chain_code import ChainCode
-from irex.formats.codes import Eye, ImageFormat, Kind, Orientation, Scan, Sensor
-from irex.formats.ice_parameters import IceParameters, read_ice_parameters, write_ice_parameters
-from irex.formats.iso2005 import Record2005
-from irex.formats.iso2011 import Record2011
-from irex.formats.quality_block import QualityBlock
-from irex.formats.quality_files import check_quality_file, convert_quality_record
-from irex.formats.quality_record import read_quality_record, write_quality_record
-from irex.formats.quality_report import (
+from irex.formats.ice.matrix import BeeMatrix, read_mask, read_matrix, write_mask, write_matrix
+from irex.formats.ice.parameters import IceParameters, read_ice_parameters, write_ice_parameters
+from irex.formats.ice.sigset import Presentation, Signature, read_sigset, write_sigset
+from irex.formats.iris.chain_code import ChainCode
+from irex.formats.iris.codes import Eye, ImageFormat, Kind, Orientation, Scan, Sensor
+from irex.formats.iris.iso2005 import Record2005
+from irex.formats.iris.iso2011 import Record2011
+from irex.formats.iris.record import Ellipse, IrisImage, MaskValues, PolarGeometry, Record
+from irex.formats.iris.record_bytes import RecordError, decode_record, encode_record
+from irex.formats.iris.record_file import read_record
+from irex.formats.quality.block import QualityBlock
+from irex.formats.quality.files import check_quality_file, convert_quality_record
+from irex.formats.quality.record import read_quality_record, write_quality_record
+from irex.formats.quality.report import (
     QualityReport,
     QualitySet,
     read_quality_report,
     write_quality_report,
 )
-from irex.formats.record import Ellipse, IrisImage, MaskValues, PolarGeometry, Record
-from irex.formats.record_bytes import RecordError, decode_record, encode_record
-from irex.formats.record_file import read_record
 from irex.formats.scores import Comparisons, ScoreSet, read_scores
-from irex.formats.sigset import Presentation, Signature, read_sigset, write_sigset
 
 __all__ = [
     "BeeMatrix",

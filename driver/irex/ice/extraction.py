@@ -8,7 +8,7 @@ from typing import NamedTuple
 from irex.errors import InputError, raise_problems, warn
 from irex.files import read_bytes
 from irex.formats import encode_record
-from irex.formats.sigset import Signature
+from irex.formats.ice.sigset import Signature
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
 from irex.sdk import calls
 from irex.sdk.calls import Capture, Failure, Role

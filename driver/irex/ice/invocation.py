@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from irex.errors import InputError, IrexError
 from irex.files import write_error
-from irex.formats.bee_matrix import FLT_MAX, Sense, read_matrix
+from irex.formats.ice.matrix import FLT_MAX, Sense, read_matrix
 from irex.ice import staging
 from irex.ice.installation import installation_environment
 from irex.ice.participant import Participant

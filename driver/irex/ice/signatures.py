@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.formats import Eye
-from irex.formats.bee_matrix import FLT_MAX
-from irex.formats.sigset import Signature
+from irex.formats.ice.matrix import FLT_MAX
+from irex.formats.ice.sigset import Signature
 
 FAILED = FLT_MAX  # The worst distance to any tool.
 _LARGEST_SCORE = float(np.nextafter(np.float32(FLT_MAX), np.float32(0)))

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from irex.formats import Eye, Sensor
-from irex.formats.ice_parameters import UNKNOWN_DEVICE, IceParameters, write_ice_parameters
-from irex.formats.sigset import MODALITIES, Presentation, Signature, write_sigset
+from irex.formats.ice.parameters import UNKNOWN_DEVICE, IceParameters, write_ice_parameters
+from irex.formats.ice.sigset import MODALITIES, Presentation, Signature, write_sigset
 from irex.imaging.rasters import Pixels
 
 # Paths as the executable is given them, from the top of its tree.

@@ -15,9 +15,9 @@ import irex
 from irex.errors import InputError, IrexError, warn
 from irex.files import write_error
 from irex.formats import Sensor
-from irex.formats.bee_matrix import writing_rows
-from irex.formats.ice_parameters import UNKNOWN_DEVICE, IceParameters, read_ice_parameters
-from irex.formats.sigset import read_sigset, write_sigset
+from irex.formats.ice.matrix import writing_rows
+from irex.formats.ice.parameters import UNKNOWN_DEVICE, IceParameters, read_ice_parameters
+from irex.formats.ice.sigset import read_sigset, write_sigset
 from irex.ice.extraction import Extractor, Side, locate
 from irex.ice.signatures import FAILED, Group, signature_quality, signature_scores
 from irex.sdk import Limits, Sdk, calls, load_sdk

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from irex.formats.record import Ellipse
+from irex.formats.iris.record import Ellipse
 from irex.imaging.rasters import Pixels, Region
 
 Value = TypeVar("Value", bound=np.generic)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from irex.binding import ffi, native, pointer
 from irex.errors import InputError
-from irex.formats.record import PolarGeometry
+from irex.formats.iris.record import PolarGeometry
 from irex.imaging.rasters import Pixels
 
 Interpolation = Literal["bilinear", "bicubic"]

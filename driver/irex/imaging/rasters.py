@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
 from irex.files import read_bytes
-from irex.formats.record_bytes import MAGIC
-from irex.formats.record_file import decode_any_record
+from irex.formats.iris.record_bytes import MAGIC
+from irex.formats.iris.record_file import decode_any_record
 from irex.imaging.grey import MAX_PIXELS as MAX_PIXELS
 from irex.imaging.grey import MAX_SIDE as MAX_SIDE
 from irex.imaging.grey import Pixels as Pixels

@@ -4,8 +4,8 @@ import numpy as np
 from PIL import Image
 
 from irex.errors import InputError
-from irex.formats.codes import Kind, Orientation
-from irex.formats.record_file import AnyRecord, StoredImage, images_of_eye, stored_images
+from irex.formats.iris.codes import Kind, Orientation
+from irex.formats.iris.record_file import AnyRecord, StoredImage, images_of_eye, stored_images
 from irex.imaging.grey import Raster, check_size, from_deep, from_image
 from irex.imaging.image_files import UnknownImageError, decode_image
 

@@ -4,7 +4,7 @@ import warnings
 
 from irex.errors import InputError
 from irex.formats import Kind, Record, decode_record
-from irex.formats.record_rules import Finding, echo_findings, header_findings
+from irex.formats.iris.record_rules import Finding, echo_findings, header_findings
 from irex.sdk.calls import Capture, Failure, Reply
 
 MALFORMED = "malformed record"

@@ -1,8 +1,8 @@
 """Conformance checks of an SDK and of its records, and the kit for vendors."""
 
+from irex.records.check import check_record
+from irex.records.file_check import check_record_file
 from irex.validation.acceptance import compare_outputs, save_outputs
-from irex.validation.record_file import check_record_file
-from irex.validation.records import check_record
 from irex.validation.repeating import repeat_calls
 from irex.validation.starter import write_starter
 from irex.validation.validate import Check, validate_sdk

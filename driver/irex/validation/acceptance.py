@@ -11,7 +11,7 @@ from irex.corpus import read_manifest
 from irex.errors import InputError, warn
 from irex.files import read_bytes, write_bytes
 from irex.formats import Record, encode_record
-from irex.imaging.conversions import for_matcher
+from irex.records.image_data import for_matcher
 from irex.sdk import Limits, calls, load_sdk
 from irex.sdk.calls import Reply, Role
 from irex.sdk.library import template_function

@@ -24,9 +24,9 @@ from irex.formats import (
     encode_record,
 )
 from irex.imaging import forward_polar
-from irex.imaging.conversions import for_matcher, with_data
 from irex.imaging.geometry import window
 from irex.imaging.rasters import read_raster
+from irex.records.image_data import for_matcher, with_data
 from irex.sdk.calls import Capture
 
 MOST_REAL_IMAGES = 24

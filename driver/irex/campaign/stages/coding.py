@@ -9,9 +9,9 @@ from typing import Any
 from irex.campaign.store import Store
 from irex.formats import Record, encode_record
 from irex.imaging import Compression, compress, decompress
-from irex.imaging.conversions import with_data
 from irex.imaging.fidelity import distortion, ssim
 from irex.imaging.rasters import Region
+from irex.records.image_data import with_data
 
 
 def header_bytes(record: Record) -> int:

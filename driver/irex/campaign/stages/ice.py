@@ -10,7 +10,7 @@ from irex.campaign.images import Image
 from irex.campaign.pairs import Pairs
 from irex.campaign.stages.matching import save_block
 from irex.campaign.workshop import Workshop, machine_type
-from irex.formats.bee_matrix import Sense
+from irex.formats.ice.matrix import Sense
 from irex.ice.invocation import BAD_MATRIX, Answer, invoke
 from irex.ice.participant import Participant
 from irex.ice.staging import Exhibit

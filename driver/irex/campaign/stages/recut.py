@@ -8,12 +8,12 @@ from statistics import fmean
 from irex.campaign.conditions import Survey
 from irex.campaign.store import Store
 from irex.formats import ChainCode, Ellipse, IrisImage, Record, encode_record
-from irex.formats.record_rules import semi_axes
+from irex.formats.iris.record_rules import semi_axes
 from irex.imaging import forward_polar
-from irex.imaging.conversions import with_data
 from irex.imaging.geometry import window
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Pixels
+from irex.records.image_data import with_data
 from irex.sdk.calls import UNSET_CORNER, Capture
 
 # The defaults of 6.3 and 6.5. An SDK that reports no radius is taken to have used them.

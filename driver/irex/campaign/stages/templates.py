@@ -11,9 +11,9 @@ from irex.campaign.stages.recut import Recut
 from irex.campaign.stages.regions import load_regions, region_in
 from irex.campaign.workshop import Workshop, call_facts, timing_of
 from irex.formats import Record
-from irex.imaging.conversions import for_matcher
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Region
+from irex.records.image_data import for_matcher
 from irex.sdk import Sdk, calls
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from irex.campaign.tables import quality_columns
 from irex.campaign.tables.fusion_columns import FUSION_COLUMNS, FUSION_TEXT_COLUMNS
 from irex.errors import InputError
-from irex.formats.tidy import restore, write_table
+from irex.formats.text.tidy import restore, write_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Mapping
 
 from irex.errors import InputError, suggestion
-from irex.formats.bee_matrix import Sense
+from irex.formats.ice.matrix import Sense
 
 MAGIC, VERSION = b"FIF\0", b"010\0"
 HEADER = struct.Struct(">4s4sI3sHHHBBBB")  # Table 7.

@@ -18,7 +18,7 @@ from irex.formats.fusion.record import (
     TypeInstance,
 )
 from irex.formats.fusion.rules import Fault
-from irex.formats.record_bytes import RecordError
+from irex.formats.iris.record_bytes import RecordError
 
 
 class _Lost(Exception):

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.errors import InputError
-from irex.formats.bee_matrix import Sense
 from irex.formats.fusion.codes import CLASSES, EMPIRICAL, IRIS, QUALITY_NOT_COMPUTED
+from irex.formats.ice.matrix import Sense
 
 Floats = NDArray[np.float64]
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
-from irex.formats.bee_matrix import FLT_MAX, GENUINE, IMPOSTOR, BeeMatrix, read_mask, read_matrix
-from irex.formats.codes import Eye
+from irex.formats.ice.matrix import FLT_MAX, GENUINE, IMPOSTOR, BeeMatrix, read_mask, read_matrix
+from irex.formats.ice.sigset import Signature, read_sigset
+from irex.formats.iris.codes import Eye
 from irex.formats.scores.intake import Intake, Mask, classes_by_identity
 from irex.formats.scores.score_set import Ids, Scores
-from irex.formats.sigset import Signature, read_sigset
 
 
 class _Edge(NamedTuple):

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from irex.errors import InputError, suggestion
-from irex.formats.bee_matrix import Sense
+from irex.formats.ice.matrix import Sense
 from irex.formats.scores.intake import Hints
-from irex.formats.text import column_name
+from irex.formats.text.decoding import column_name
 
 Pair = tuple[int, int]  # The enrollment column and the verification column.
 

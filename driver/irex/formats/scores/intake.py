@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from irex.formats.bee_matrix import Sense
+from irex.formats.ice.matrix import Sense
 from irex.formats.scores.score_set import ClassSpools, Ids, Scores
 
 Mask = NDArray[np.bool_]

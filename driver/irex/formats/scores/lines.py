@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
-from irex.formats.text import decode_legacy, marked_encoding
+from irex.formats.text.decoding import decode_legacy, marked_encoding
 
 MAX_LINE_BYTES = 16 * 2**20
 CHUNK_BYTES = 2 * 2**20

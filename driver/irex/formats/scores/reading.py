@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import get_args
 
 from irex.errors import InputError, warn
-from irex.formats.bee_matrix import Sense, is_bee_matrix
+from irex.formats.ice.matrix import Sense, is_bee_matrix
 from irex.formats.scores.intake import Decimal, Hints, Intake
 from irex.formats.scores.score_set import ScoreSet
 from irex.formats.scores.sense import settle_sense

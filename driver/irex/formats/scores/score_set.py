@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.errors import IrexError
-from irex.formats.bee_matrix import Sense
+from irex.formats.ice.matrix import Sense
 
 Scores = NDArray[np.float64]
 Ids = NDArray[np.int32]

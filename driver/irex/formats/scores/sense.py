@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irex.errors import InputError, warn
-from irex.formats.bee_matrix import Sense
+from irex.formats.ice.matrix import Sense
 from irex.formats.scores.intake import Intake
 from irex.formats.scores.score_set import Scores, SenseSource, Spool, without
 

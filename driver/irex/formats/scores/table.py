@@ -16,7 +16,7 @@ from irex.formats.scores.labels import LabelReader
 from irex.formats.scores.lines import Texts
 from irex.formats.scores.numbers import NumberReader
 from irex.formats.scores.score_set import Ids, Scores
-from irex.formats.tidy import restore
+from irex.formats.text.tidy import restore
 
 _EYES = {"l": -1, "left": -1, "2": -1, "r": 1, "right": 1, "1": 1, "unknown": 0, "": 0}
 

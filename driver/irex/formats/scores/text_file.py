@@ -16,7 +16,7 @@ from irex.formats.scores.layout import SAMPLE_LINES, Layout, find_layout
 from irex.formats.scores.lines import EMPTY_CELL, Lines, read_lines
 from irex.formats.scores.numbers import NumberReader
 from irex.formats.scores.table import TableReader
-from irex.formats.tidy import restore
+from irex.formats.text.tidy import restore
 
 _SAMPLE_BYTES = 2**18
 

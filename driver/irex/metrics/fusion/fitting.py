@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
-from irex.formats.bee_matrix import Sense
 from irex.formats.fusion import (
     CdfTable,
     FusionRecord,
@@ -20,6 +19,7 @@ from irex.formats.fusion import (
 )
 from irex.formats.fusion.record import Distribution
 from irex.formats.fusion.rules import FEWEST_KNOTS
+from irex.formats.ice.matrix import Sense
 from irex.metrics.fusion.distributions import cdf
 from irex.metrics.fusion.empirical import Empirical, Source, empirical
 from irex.metrics.fusion.thinning import thinned

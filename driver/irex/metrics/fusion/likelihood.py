@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from irex.formats.bee_matrix import Sense
 from irex.formats.fusion import CdfTable, LocationScale, codes
 from irex.formats.fusion.record import Distribution
+from irex.formats.ice.matrix import Sense
 from irex.metrics.fusion.distributions import cdf, outline
 from irex.metrics.ladder import Scores
 

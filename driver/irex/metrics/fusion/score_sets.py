@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from irex.errors import InputError, warn
 from irex.formats import ScoreSet
 from irex.formats.fusion import FusionRecord
-from irex.formats.tidy import write_table
+from irex.formats.text.tidy import write_table
 from irex.metrics.evaluation import Evaluation, evaluate
 from irex.metrics.fusion.combining import Rule, add_up, terms_of
 from irex.metrics.fusion.distributions import score_range

@@ -11,12 +11,12 @@ from scipy import ndimage
 from irex.formats import Kind
 from irex.imaging.geometry import window
 from irex.imaging.rasters import Pixels, Region
+from irex.records.check import pixel_findings
+from irex.records.masks import masked_region
 from irex.sdk.calls import UNSET_CORNER
 from irex.validation.bench import Problem, Verdict, problem
 from irex.validation.checks.structure import header_problems
 from irex.validation.evidence import Evidence, Made
-from irex.validation.masks import masked_region
-from irex.validation.records import pixel_findings
 from irex.validation.registration import Placement, locate, turned_by
 
 # In iris radii: how far an honest estimate of the centre or of the radius may be out.

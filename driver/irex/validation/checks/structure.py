@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 
 from irex.formats import Kind, RecordError, decode_record
-from irex.formats.record_rules import Topic, echo_findings, header_findings
+from irex.formats.iris.record_rules import Topic, echo_findings, header_findings
 from irex.validation.bench import Problem, Verdict, problem
 from irex.validation.evidence import Evidence, Made, stated
 

@@ -1,0 +1,1 @@
+"""The files of ICE 2006 and BEE: matrices, masks, sigsets and parameters."""

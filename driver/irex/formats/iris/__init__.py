@@ -1,0 +1,1 @@
+"""Iris image records: IREX 08 and ISO/IEC 19794-6."""

@@ -1,0 +1,1 @@
+"""The quality blocks, records and reports of ISO/IEC 29794-1."""

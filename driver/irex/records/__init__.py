@@ -1,0 +1,1 @@
+"""Iris record files as pictures: describe, check, extract and convert."""
