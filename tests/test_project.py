@@ -18,6 +18,7 @@ LAYERS = [
     "records",
     "metrics",
     "corpus",
+    "sandbox",
     "sdk",
     "ice",
     "campaign",

@@ -11,8 +11,9 @@ from irex.corpus.synthetic import render_eye
 from irex.formats import Record, encode_record
 from irex.imaging import Compression, compress, decompress
 from irex.imaging.rasters import Pixels
-from irex.sdk import calls, load_sdk
-from irex.sdk.session import Session
+from irex.sdk import load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.session import Session
 from workbench import Result, best_of, seconds
 
 BUDGETS = (2000, 3000, 4000, 8000)

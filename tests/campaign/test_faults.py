@@ -11,7 +11,7 @@ from brute_force import assert_counts
 from formula_sdk import by_class, people, score, table, write_experiment
 from irex import IrexWarning
 from irex.campaign import run_campaign
-from irex.sdk.host import Host
+from irex.sandbox.host import Host
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 LIMITS = "[limits]\ncall_seconds = 1.5\nmatch_seconds = 1.5\nmemory_mb = 200"

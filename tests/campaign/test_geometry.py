@@ -13,9 +13,10 @@ from irex.campaign.store import Store
 from irex.corpus.synthetic import render_eye, write_corpus
 from irex.imaging import forward_polar
 from irex.imaging.geometry import window
-from irex.sdk import calls, load_sdk
-from irex.sdk.produced import read_produced
-from irex.sdk.session import Session
+from irex.sdk import load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.produced import read_produced
+from irex.sdk.irex08.session import Session
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 EYE = render_eye(0, 0, "left", 0, difficulty=0)

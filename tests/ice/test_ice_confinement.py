@@ -15,11 +15,11 @@ from PIL import Image
 
 from irex.formats.ice.parameters import read_ice_parameters
 from irex.formats.ice.sigset import read_sigset
-from irex.ice import staging
-from irex.ice.invocation import invoke
-from irex.ice.participant import load_participant
+from irex.sandbox.program import Program, program_confinement, run_program
 from irex.sdk import Limits
-from irex.sdk.program import Program, program_confinement, run_program
+from irex.sdk.ice import staging
+from irex.sdk.ice.invocation import invoke
+from irex.sdk.ice.participant import load_participant
 
 needs_confinement = pytest.mark.skipif(
     bool(program_confinement(Limits()).gaps), reason="this kernel cannot confine a program fully"
@@ -133,7 +133,7 @@ def test_a_child_that_left_its_session_ends_with_the_program(tmp_path):
 
 def test_all_its_processes_die_with_the_driver(tmp_path):
     code = (
-        "from irex.sdk.program import *; import os\n"
+        "from irex.sandbox.program import *; import os\n"
         "command = ['/bin/sh', '-c', 'setsid sleep 60 & sleep 60']\n"
         "run_program(Program(command, os.getcwd(), {'PATH': os.defpath}), Limits(), 60)"
     )

@@ -21,8 +21,9 @@ from irex.formats.ice.sigset import Presentation, Signature, read_sigset, write_
 from irex.ice import package_sdk, run_ice, wrapper
 from irex.ice.signatures import signature_quality
 from irex.imaging.rasters import read_raster
-from irex.sdk import calls, load_sdk
-from irex.sdk.session import Session
+from irex.sdk import load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.session import Session
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 WORST = 3.4028234663852886e38

@@ -39,7 +39,7 @@ def iso_record(stream, **header):
 
 
 def test_every_real_record_passes(data):
-    for path in (data / "records").iterdir():
+    for path in (data / "records").glob("*.*"):
         assert not [finding for finding in check_record_file(path) if finding.shall], path
 
 

@@ -75,7 +75,7 @@ def test_extract_says_which_of_two_eyes_it_took(two_eyes, tmp_path):
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        ("in.iir", {}, "is the input"),
+        ("in.iir", {}, "is one of the inputs"),
         ("out.gif", {}, "name a .png"),
         ("out.jpg", {}, "its image is raw"),
         ("out.pgm", {"boundaries": True}, "in colour"),
@@ -167,7 +167,7 @@ def test_a_refused_conversion_writes_nothing(saved, tmp_path, options, cause):
 
 
 def test_convert_spares_its_input_and_never_guesses_an_eye(two_eyes, tmp_path):
-    with pytest.raises(InputError, match="is the input"):
+    with pytest.raises(InputError, match="is one of the inputs"):
         convert_record(two_eyes, two_eyes, eye=Eye.RIGHT)
     with pytest.raises(InputError, match="two eyes"):
         convert_record(two_eyes, tmp_path / "out.iso")

@@ -3,7 +3,7 @@ import mmap
 from hypothesis import given
 from hypothesis import strategies as st
 
-from irex.sdk.host_main import length_before_fill
+from irex.sandbox.host_main import length_before_fill
 
 PAGE = mmap.PAGESIZE
 RUNS = st.sampled_from([0, 1, PAGE - 1, PAGE, PAGE + 1, 3 * PAGE])

@@ -8,8 +8,10 @@ import pytest
 import formula_sdk
 from formula_sdk import ROOT, compile_c
 from irex import InputError, IrexError
-from irex.sdk import Limits, calls, confinement, load_sdk
-from irex.sdk.session import Session
+from irex.sandbox import confinement
+from irex.sdk import Limits, load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.session import Session
 
 FORMULA = ROOT / "tests/c/formula.c"
 NEEDS_SALT = '#include "irex.h"\nint salt(void);\n#define SALT salt()\n#include "%s"\n' % FORMULA  # noqa: UP031

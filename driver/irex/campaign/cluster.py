@@ -18,7 +18,7 @@ from irex.errors import InputError, IrexError, warn
 from irex.files import write_bytes
 from irex.imaging.codecs import codec_versions
 from irex.sdk import Limits, Sdk
-from irex.sdk.library import load_again
+from irex.sdk.irex08.library import load_again
 
 _CONNECT_SECONDS = 10
 _TOKEN = "cluster-token"

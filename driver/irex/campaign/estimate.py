@@ -16,7 +16,7 @@ from irex.campaign.store import Store
 from irex.campaign.studies import outside_quality
 from irex.formats import Kind
 from irex.imaging import Compression
-from irex.sdk.calls import TEMPLATE_PROMISED
+from irex.sdk.irex08.calls import TEMPLATE_PROMISED
 
 # No SDK is called, so a record's size is a guess: this share of the raw image's pixels.
 _SHARE_OF_RAW: dict[int, float] = {

@@ -13,7 +13,7 @@ from irex.formats import ImageFormat, Record, decode_record, encode_record
 from irex.formats.text.tidy import write_table
 from irex.imaging import decompress
 from irex.records.image_data import with_data
-from irex.sdk.calls import Capture
+from irex.sdk.irex08.calls import Capture
 
 _FORMATS = {"jpeg": ImageFormat.JPEG, "jpeg2000": ImageFormat.JPEG2000}
 _INDEX = ("image", "subject", "file", "bytes", "outcome")

@@ -16,7 +16,7 @@ from irex.corpus.manifest import Entry, Manifest, Role
 from irex.errors import InputError, IrexError, raise_problems
 from irex.files import read_bytes
 from irex.imaging.rasters import MAX_FILE_BYTES, Raster, decode_raster
-from irex.sdk.calls import Capture
+from irex.sdk.irex08.calls import Capture
 
 T = TypeVar("T")
 

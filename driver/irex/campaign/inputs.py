@@ -15,10 +15,11 @@ from irex.campaign.participants import load_participants
 from irex.corpus import Entry, Manifest, read_manifest
 from irex.errors import InputError, raise_problems, warn
 from irex.formats import Eye
-from irex.ice.participant import Participant
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
-from irex.sdk import Sdk, calls, load_sdk
-from irex.sdk.library import why_missing
+from irex.sdk import Sdk, load_sdk
+from irex.sdk.ice.participant import Participant
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.library import why_missing
 
 # Called with the name of a stage, the work done in it, and all its work.
 Progress = Callable[[str, int, int], None]

@@ -8,7 +8,7 @@ from typing import Any
 from irex.campaign.experiment import Experiment
 from irex.corpus import Manifest
 from irex.errors import InputError, raise_problems, warn
-from irex.ice.participant import Participant, load_participant
+from irex.sdk.ice.participant import Participant, load_participant
 
 
 def load_participants(

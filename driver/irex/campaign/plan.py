@@ -25,9 +25,10 @@ from irex.campaign.store import Store, digest, unit_key
 from irex.formats import Kind
 from irex.imaging.codecs import codec_versions
 from irex.imaging.polar import Interpolation
-from irex.sdk import Sdk, calls, load_sdk
-from irex.sdk.calls import Role
-from irex.sdk.library import template_function
+from irex.sdk import Sdk, load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.calls import Role
+from irex.sdk.irex08.library import template_function
 
 
 def trial_tasks(inputs: Inputs) -> dict[str, TrialTask | IceTrialTask]:

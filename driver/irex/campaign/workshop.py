@@ -11,8 +11,8 @@ from typing import Any, Protocol
 
 from irex.campaign.store import Store
 from irex.sdk import Limits, Sdk
-from irex.sdk.calls import Reply
-from irex.sdk.session import Session
+from irex.sdk.irex08.calls import Reply
+from irex.sdk.irex08.session import Session
 from irex.sdk.timing import Timing
 
 

@@ -10,11 +10,12 @@ from irex.files import read_bytes
 from irex.formats import encode_record
 from irex.formats.ice.sigset import Signature
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
-from irex.sdk import calls
-from irex.sdk.calls import Capture, Failure, Role
-from irex.sdk.library import template_function
-from irex.sdk.produced import read_produced
-from irex.sdk.session import Session
+from irex.sandbox.limits import Failure
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.calls import Capture, Role
+from irex.sdk.irex08.library import template_function
+from irex.sdk.irex08.produced import read_produced
+from irex.sdk.irex08.session import Session
 
 _BEST_QUALITY = 100  # Larger values are codes for "no score" (IREX Table 6, line 25).
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import irex
 from irex.errors import InputError
 from irex.files import write_error
-from irex.ice.installation import FORMAT_VERSION, MARKER, PYTHON_VARIABLE
-from irex.ice.tree import WRITABLE
 from irex.ice.wrapper import load_matcher
 from irex.sdk import Sdk, load_sdk
-from irex.sdk.copying import copy_sdk
+from irex.sdk.ice.installation import FORMAT_VERSION, MARKER, PYTHON_VARIABLE
+from irex.sdk.ice.tree import WRITABLE
+from irex.sdk.irex08.copying import copy_sdk
 
 _LAUNCHER = """\
 #!/bin/sh

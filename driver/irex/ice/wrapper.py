@@ -20,8 +20,9 @@ from irex.formats.ice.parameters import UNKNOWN_DEVICE, IceParameters, read_ice_
 from irex.formats.ice.sigset import read_sigset, write_sigset
 from irex.ice.extraction import Extractor, Side, locate
 from irex.ice.signatures import FAILED, Group, signature_quality, signature_scores
-from irex.sdk import Limits, Sdk, calls, load_sdk
-from irex.sdk.session import Session
+from irex.sdk import Limits, Sdk, load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.session import Session
 
 BLOCK_SIGNATURES = 256
 

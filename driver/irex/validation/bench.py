@@ -5,10 +5,11 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from irex.sdk import calls
-from irex.sdk.calls import Call, Reply
-from irex.sdk.host import Conduct
-from irex.sdk.session import Session
+from irex.sandbox.host import Conduct
+from irex.sandbox.limits import TIMEOUT
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.calls import Call, Reply
+from irex.sdk.irex08.session import Session
 
 # So that a slow SDK has its answer soon too, a function gets only essential calls after this.
 FUNCTION_SECONDS = 12.0
@@ -72,7 +73,7 @@ class Bench:
         self.session.take_conduct()  # Loading was noted once.
         call, start = replace(call, inspect=True), time.monotonic()
         reply = self.session.run([call])[0]
-        if reply.fault and reply.fault.outcome == calls.TIMEOUT:
+        if reply.fault and reply.fault.outcome == TIMEOUT:
             self._hangs[function] += 1
         else:
             self._seconds[function] += time.monotonic() - start

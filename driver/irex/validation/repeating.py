@@ -8,9 +8,10 @@ from pathlib import Path
 from irex.errors import InputError
 from irex.files import read_bytes, write_bytes
 from irex.imaging.rasters import MAX_FILE_BYTES
-from irex.sdk import Limits, calls, load_sdk
-from irex.sdk.calls import Call
-from irex.sdk.session import Session
+from irex.sdk import Limits, load_sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.calls import Call
+from irex.sdk.irex08.session import Session
 from irex.validation.bench import Bench, Observation
 from irex.validation.evidence import stated
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from irex.errors import warn
 from irex.sdk import Limits, load_sdk
-from irex.sdk.session import Session
+from irex.sdk.irex08.session import Session
 from irex.validation.bench import Bench, Problem, Verdict
 from irex.validation.checks import (
     boundaries,

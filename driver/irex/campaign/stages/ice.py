@@ -11,10 +11,10 @@ from irex.campaign.pairs import Pairs
 from irex.campaign.stages.matching import save_block
 from irex.campaign.workshop import Workshop, machine_type
 from irex.formats.ice.matrix import Sense
-from irex.ice.invocation import BAD_MATRIX, Answer, invoke
-from irex.ice.participant import Participant
-from irex.ice.staging import Exhibit
-from irex.sdk.calls import Failure
+from irex.sandbox.limits import Failure
+from irex.sdk.ice.invocation import BAD_MATRIX, Answer, invoke
+from irex.sdk.ice.participant import Participant
+from irex.sdk.ice.staging import Exhibit
 from irex.sdk.timing import Timing
 
 # What the tables call a run of the executable, and one cell of its matrix.

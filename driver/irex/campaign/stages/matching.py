@@ -10,8 +10,8 @@ from irex.campaign.pairs import Pairs
 from irex.campaign.store import Store
 from irex.campaign.workshop import Workshop, call_facts
 from irex.metrics.ladder import Scores
+from irex.sandbox.limits import Failure
 from irex.sdk import Sdk
-from irex.sdk.calls import Failure
 
 # The parts of a unit of scores. Each lists its cells row by row; NaN is a failure.
 GENUINE, IMPOSTOR = 0, 1

@@ -7,9 +7,11 @@ import xxhash
 
 from irex.campaign.workshop import Workshop, call_facts, timing_of
 from irex.formats import Record, decode_record, encode_record
-from irex.sdk import Sdk, calls
-from irex.sdk.calls import Capture, Failure, Reply
-from irex.sdk.produced import deviations, read_produced
+from irex.sandbox.limits import Failure
+from irex.sdk import Sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.calls import Capture, Reply
+from irex.sdk.irex08.produced import deviations, read_produced
 
 
 def fingerprint(reply: Reply) -> str:

@@ -14,7 +14,7 @@ from irex.imaging.geometry import window
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Pixels
 from irex.records.image_data import with_data
-from irex.sdk.calls import UNSET_CORNER, Capture
+from irex.sdk.irex08.calls import UNSET_CORNER, Capture
 
 # The defaults of 6.3 and 6.5. An SDK that reports no radius is taken to have used them.
 MARGIN_PIXELS, MARGIN_SHARE = 60, 0.4

@@ -16,8 +16,9 @@ from irex.formats import Kind, Record
 from irex.imaging.geometry import annulus, corner_in, window
 from irex.imaging.polar import polar_grid
 from irex.imaging.rasters import Pixels, Region
-from irex.sdk import Sdk, calls
-from irex.sdk.produced import read_produced
+from irex.sdk import Sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.produced import read_produced
 
 LOCATOR = "stub:gabor"
 

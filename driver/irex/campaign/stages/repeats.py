@@ -11,8 +11,10 @@ from irex.campaign.stages.production import Production, fingerprint
 from irex.campaign.stages.templates import Extraction
 from irex.campaign.workshop import Workshop
 from irex.formats import encode_record
-from irex.sdk import Sdk, calls
-from irex.sdk.session import Session
+from irex.sandbox.limits import FAULTS
+from irex.sdk import Sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.session import Session
 
 REPEATED_CHUNKS = 4
 _REPEATED_PAIRS = 8
@@ -35,7 +37,7 @@ class RepeatsTask:
         same: dict[str, list[bool]] = {}
         for chunk, production in reversed(self.productions):
             stored = store.load(production.facts_key).facts["fingerprints"][-1]
-            if stored not in calls.FAULTS:
+            if stored not in FAULTS:
                 capture = chunk.images[-1].capture()
                 call = calls.record_call(production.kind, capture, production.polar_samples)
                 again = fingerprint(session.run([call])[0])

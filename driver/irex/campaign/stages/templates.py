@@ -14,7 +14,8 @@ from irex.formats import Record
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Region
 from irex.records.image_data import for_matcher
-from irex.sdk import Sdk, calls
+from irex.sdk import Sdk
+from irex.sdk.irex08 import calls
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,10 +11,11 @@ from typing import Any, get_args
 from irex.campaign.images import Image
 from irex.campaign.workshop import Workshop
 from irex.formats import encode_record
-from irex.sdk import Sdk, calls
-from irex.sdk.calls import Call, Reply, Role
-from irex.sdk.library import template_function
-from irex.sdk.session import Session
+from irex.sdk import Sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.calls import Call, Reply, Role
+from irex.sdk.irex08.library import template_function
+from irex.sdk.irex08.session import Session
 
 TRIAL_IMAGES = 20
 FEWEST_CALLS = 4

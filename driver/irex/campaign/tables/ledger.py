@@ -14,7 +14,8 @@ from irex.campaign.stages.trial import TrialTask
 from irex.campaign.tables.accuracy import Analyses
 from irex.campaign.tables.schema import Row
 from irex.campaign.workshop import add_timings
-from irex.sdk import calls
+from irex.sandbox.limits import FAULTS
+from irex.sdk.irex08 import calls
 from irex.sdk.timing import Timing
 
 ANY_OUTCOME = "any"
@@ -127,7 +128,7 @@ class Ledger:
             for number in analysis["failed_in"]:
                 key, pairs = tasks[condition].blocks[number]
                 for row, column, outcome, detail in self._plan.store.load(key).facts["failures"]:
-                    self._calls[name, calls.MATCH, variant] += outcome in calls.FAULTS
+                    self._calls[name, calls.MATCH, variant] += outcome in FAULTS
                     images = [pairs.enrollment.images[column], pairs.verification.images[row]]
                     failure = self._failure(name, calls.MATCH, variant, images, outcome, detail)
                     yield condition.columns() | failure

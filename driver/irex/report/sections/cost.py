@@ -14,7 +14,7 @@ from irex.report.charts.style import INK, Pen
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import Results
-from irex.sdk.calls import FUNCTIONS, MATCH, ROLE_TEMPLATE, TEMPLATE
+from irex.sdk.irex08.calls import FUNCTIONS, MATCH, ROLE_TEMPLATE, TEMPLATE
 
 _LIMIT_PEN = Pen(INK, "|", None)
 

@@ -7,7 +7,7 @@ from statistics import fmean
 from irex.corpus.synthetic import Circle
 from irex.formats import IrisImage, Kind
 from irex.formats.iris.record_rules import semi_axes
-from irex.sdk import calls
+from irex.sdk.irex08 import calls
 from irex.validation.bench import Problem, Verdict, problem
 from irex.validation.checks.crops import crop_of
 from irex.validation.checks.structure import chain_code_error, header_problems

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from irex.sdk import calls
+from irex.sdk.irex08 import calls
 from irex.validation.bench import Bench, Observation, Problem, Verdict, problem
 from irex.validation.evidence import Evidence, content_of
 

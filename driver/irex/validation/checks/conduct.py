@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from irex.sdk.calls import Call
-from irex.sdk.host import Conduct
+from irex.sandbox.host import Conduct
+from irex.sdk.irex08.calls import Call
 from irex.validation.bench import Bench, Problem, Verdict
 from irex.validation.evidence import Evidence
 

@@ -13,7 +13,7 @@ from irex.imaging.geometry import window
 from irex.imaging.rasters import Pixels, Region
 from irex.records.check import pixel_findings
 from irex.records.masks import masked_region
-from irex.sdk.calls import UNSET_CORNER
+from irex.sdk.irex08.calls import UNSET_CORNER
 from irex.validation.bench import Problem, Verdict, problem
 from irex.validation.checks.structure import header_problems
 from irex.validation.evidence import Evidence, Made

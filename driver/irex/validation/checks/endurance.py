@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from irex.sdk import calls
-from irex.sdk.session import Session
+from irex.sandbox.limits import MEMORY, TIMEOUT
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.session import Session
 from irex.validation.bench import Observation, Problem, Verdict, problem
 from irex.validation.checks.buffers import is_a_bounds_fault
 from irex.validation.checks.scores import FAILED
@@ -25,7 +26,7 @@ def no_crash(evidence: Evidence) -> Verdict:
         fault = at.reply.fault
         if fault and not is_a_bounds_fault(at) and FAILED not in at.label:
             # Limits that suit an ordinary image may be tight for one forty times its size.
-            excused = at.label in huge and fault.outcome in (calls.TIMEOUT, calls.MEMORY)
+            excused = at.label in huge and fault.outcome in (TIMEOUT, MEMORY)
             problems.append(problem(at, "7.4.4", str(fault), _MEND, shall=not excused))
     problems += _leaks(evidence)
     summary = f"{len(evidence.bench.log)} calls returned, and memory did not grow with calls"

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from irex.formats import Kind
-from irex.sdk import Sdk, calls
-from irex.sdk.library import why_missing
+from irex.sdk import Sdk
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.library import why_missing
 from irex.validation.bench import Observation, Problem, Verdict, problem
 from irex.validation.evidence import WITH_BOUNDARIES, Evidence
 

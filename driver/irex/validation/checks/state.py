@@ -1,6 +1,6 @@
 """The same input gives the same output, whatever came before (7.4.6)."""
 
-from irex.sdk import calls
+from irex.sdk.irex08 import calls
 from irex.validation.bench import Observation, Problem, Verdict
 from irex.validation.evidence import Evidence, content_of
 

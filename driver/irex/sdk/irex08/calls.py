@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from irex.binding import native
 from irex.formats import Eye, Kind, Record, Scan, Sensor
 from irex.imaging.rasters import Pixels
+from irex.sandbox.limits import Failure
 
 Role = Literal["enrollment", "verification"]
 
@@ -31,33 +32,10 @@ ADDRESS_PROMISED = 64
 # A value that an SDK cannot have meant, to show that it reported no corner.
 UNSET_CORNER = -32768
 
-# Outcomes in which the host died or was stopped.
-CRASH, EXIT, TIMEOUT, MEMORY = FAULTS = ("crash", "exit", "timeout", "memory")
-
 
 def mean_limit_ms(function: str) -> float:
     """7.4.1."""
     return 20.0 if function == MATCH else 2500.0
-
-
-@dataclass(frozen=True, slots=True)
-class Limits:
-    """What one call may take before its host is stopped, and whether the host is confined."""
-
-    call_seconds: float = 25.0
-    match_seconds: float = 5.0
-    memory_mb: int = 2048
-    confine: bool = True
-
-
-class Failure(NamedTuple):
-    """`outcome` is one of the few words of failures.csv, and `detail` says the rest."""
-
-    outcome: str
-    detail: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.outcome} ({self.detail})" if self.detail else self.outcome
 
 
 def returned(code: int) -> Failure:

@@ -18,9 +18,9 @@ import psutil  # type: ignore[import-untyped, unused-ignore]
 
 from irex.binding import native_file
 from irex.errors import IrexError
-from irex.sdk import calls, program_main
-from irex.sdk.calls import Failure, Limits
-from irex.sdk.confinement import SYSTEM_LIBRARIES, Confinement, achieved
+from irex.sandbox import program_main
+from irex.sandbox.confinement import SYSTEM_LIBRARIES, Confinement, achieved
+from irex.sandbox.limits import CRASH, EXIT, MEMORY, TIMEOUT, Failure, Limits
 
 PROGRAM_FOLDERS = ("/usr/local/bin", "/usr/bin", "/bin")
 # Landlock itself keeps a program from the memory, files and environment of others in /proc.
@@ -82,13 +82,13 @@ def run_program(program: Program, limits: Limits, seconds: float) -> Ending:
         failure = None  # It had ended by itself, perhaps while the driver was suspended.
     if code := report.get("error"):
         cause = _WHY_NOT_STARTED.get(code, os.strerror(code))
-        failure = Failure(calls.EXIT, f"it could not be started: {cause}")
+        failure = Failure(EXIT, f"it could not be started: {cause}")
     elif status:
         names = {-number: number.name for number in signal.Signals}
         failure = (
-            Failure(calls.EXIT, f"status {status}")
+            Failure(EXIT, f"status {status}")
             if status > 0
-            else Failure(calls.CRASH, names.get(status, f"signal {-status}"))
+            else Failure(CRASH, names.get(status, f"signal {-status}"))
         )
     killed = status in (-signal.SIGKILL, -signal.SIGTERM)
     return Ending(failure, output, time.monotonic_ns() - started, killed)
@@ -142,9 +142,9 @@ def _watch(
         if (now := time.monotonic()) - checked >= _TICK_SECONDS:
             checked = now
             if _uses_more(family, memory_mb * 2**20):
-                return Failure(calls.MEMORY, f"over {memory_mb:,} MB"), output
+                return Failure(MEMORY, f"over {memory_mb:,} MB"), output
             if now - started > seconds:
-                return Failure(calls.TIMEOUT, f"no end within {seconds:g} s"), output
+                return Failure(TIMEOUT, f"no end within {seconds:g} s"), output
 
 
 def _uses_more(family: Any, most: int) -> bool:

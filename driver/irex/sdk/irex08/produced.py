@@ -5,7 +5,8 @@ import warnings
 from irex.errors import InputError
 from irex.formats import Kind, Record, decode_record
 from irex.formats.iris.record_rules import Finding, echo_findings, header_findings
-from irex.sdk.calls import Capture, Failure, Reply
+from irex.sandbox.limits import Failure
+from irex.sdk.irex08.calls import Capture, Reply
 
 MALFORMED = "malformed record"
 

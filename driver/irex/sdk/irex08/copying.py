@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
-from irex.sdk.confinement import libraries_in
-from irex.sdk.library import Sdk, _search_path
+from irex.sandbox.confinement import libraries_in
+from irex.sdk.irex08.library import Sdk, _search_path
 
 
 def copy_sdk(sdk: Sdk, folder: Path) -> None:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from irex.errors import InputError, IrexError
 from irex.formats import Kind
-from irex.sdk import calls, locate
-from irex.sdk.arena import Arena
-from irex.sdk.calls import Limits, Role
-from irex.sdk.confinement import SYSTEM_LIBRARIES, Confinement, libraries_in
-from irex.sdk.host import Conduct, Host, HostDied, LoadFailed
+from irex.sandbox.confinement import SYSTEM_LIBRARIES, Confinement, libraries_in
+from irex.sandbox.host import Conduct, Host, HostDied, LoadFailed
+from irex.sandbox.limits import Limits
+from irex.sdk.irex08 import calls, locate
+from irex.sdk.irex08.arena import Arena
+from irex.sdk.irex08.calls import Role
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +86,7 @@ def start_host(sdk: Sdk, limits: Limits, arena: int, conduct: Conduct) -> Host:
                 limits,
                 arena,
                 conduct,
+                calls.FUNCTIONS,
             )
             on_error.callback(host.close)
             unchanged = all(file.is_unchanged() for file in sdk._files)
@@ -122,7 +124,14 @@ def _probe(name: str, spec: str, path: Path, limits: Limits) -> Sdk:
     nearby = [library for folder in folders for library in libraries_in(folder)]
     with contextlib.closing(Arena()) as arena:
         try:
-            host = Host([shared, *nearby], _search_path(path), limits, arena.descriptor, conduct)
+            host = Host(
+                [shared, *nearby],
+                _search_path(path),
+                limits,
+                arena.descriptor,
+                conduct,
+                calls.FUNCTIONS,
+            )
         except LoadFailed as error:
             raise InputError(_why_not_loaded(path, str(error))) from None
         except HostDied as death:

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,9 +23,9 @@ import _cffi_backend
 from irex.binding import compiled_declarations, native_file
 from irex.errors import IrexError
 from irex.files import fill_standard_descriptors
-from irex.sdk import calls, confinement, host_main
-from irex.sdk.calls import Failure, Limits
-from irex.sdk.confinement import Attempt, Confinement, Warden
+from irex.sandbox import confinement, host_main
+from irex.sandbox.confinement import Attempt, Confinement, Warden
+from irex.sandbox.limits import CRASH, EXIT, MEMORY, TIMEOUT, Failure, Limits
 
 _TICK_SECONDS = 0.05
 _START_SECONDS = 60.0
@@ -69,7 +69,9 @@ class Host:
         limits: Limits,
         arena: int,
         conduct: Conduct,
+        functions: Sequence[str],
     ) -> None:
+        self._functions = tuple(functions)
         self._limits, self.conduct = limits, conduct
         self._token = os.urandom(16)
         self._warden: Warden | None = None
@@ -133,7 +135,7 @@ class Host:
                 "token": self._token,
                 "library": str(libraries[0]),
                 "folder": str(search_path[0]),
-                "functions": calls.FUNCTIONS,
+                "functions": self._functions,
                 "readable": list(map(os.fsencode, readable)) if self._limits.confine else None,
                 "may_listen": confinement.kernel_can_carry_on(),
             }
@@ -190,7 +192,7 @@ class Host:
         frame = self._read(host_main.FRAME.size, seconds, progress)
         token, size = host_main.FRAME.unpack(frame)
         if token != self._token or size > most:
-            raise HostDied(Failure(calls.CRASH, "it wrote into the host's channel"))
+            raise HostDied(Failure(CRASH, "it wrote into the host's channel"))
         payload = self._read(size, _START_SECONDS, int)
         self._check_memory()
         self._note_streams()
@@ -234,7 +236,7 @@ class Host:
             if dead:
                 raise self._death()
             if waited > seconds:
-                raise HostDied(Failure(calls.TIMEOUT, f"no return within {seconds:g} s"))
+                raise HostDied(Failure(TIMEOUT, f"no return within {seconds:g} s"))
 
     def _serve(self, ready: dict[int, int]) -> None:
         for descriptor, events in ready.items():
@@ -266,24 +268,24 @@ class Host:
     def _check_memory(self) -> None:
         if self.memory_bytes() > self._limits.memory_mb * 2**20:
             # Earlier calls may have leaked it, or the next call may be under way.
-            raise HostDied(Failure(calls.MEMORY, f"over {self._limits.memory_mb:,} MB"), True)
+            raise HostDied(Failure(MEMORY, f"over {self._limits.memory_mb:,} MB"), True)
 
     def _death(self) -> HostDied:
         deadline = time.monotonic() + 2
         while self.alive and time.monotonic() < deadline:
             time.sleep(0.001)
         if self.alive:
-            return HostDied(Failure(calls.CRASH, "it closed the host's channel"))
+            return HostDied(Failure(CRASH, "it closed the host's channel"))
         self._kill()
         self._note_streams()
         status = self._process.wait()
         lines = self._last_words.decode(errors="replace").strip().splitlines()
         said = f"; last said: {lines[-1][:200]}" if lines else ""
         if status >= 0:
-            return HostDied(Failure(calls.EXIT, f"status {status}{said}"))
+            return HostDied(Failure(EXIT, f"status {status}{said}"))
         names = {number.value: number.name for number in signal.Signals}
         cause = names.get(-status, f"signal {-status}")
-        return HostDied(Failure(calls.CRASH, cause + said), -status in _FROM_OUTSIDE)
+        return HostDied(Failure(CRASH, cause + said), -status in _FROM_OUTSIDE)
 
     def _kill(self) -> None:
         if self._process.returncode is None:  # Once reaped, its number may be another's.

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from irex.binding import native_file
 from irex.errors import InputError, suggestion
-from irex.sdk.confinement import libraries_in
+from irex.sandbox.confinement import libraries_in
 
 STUBS = ("stub:gabor", "stub:ordinal", "stub:crop-only")
 _ARCHIVE = b"!<arch>\n"

@@ -7,11 +7,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from irex.sdk import calls, host_main
-from irex.sdk.arena import Arena
-from irex.sdk.calls import Call, Failure, Limits, Reply
-from irex.sdk.host import Conduct, Host, HostDied
-from irex.sdk.library import Sdk, start_host
+from irex.sandbox import host_main
+from irex.sandbox.host import Conduct, Host, HostDied
+from irex.sandbox.limits import MEMORY, Failure, Limits
+from irex.sdk.irex08 import calls
+from irex.sdk.irex08.arena import Arena
+from irex.sdk.irex08.calls import Call, Reply
+from irex.sdk.irex08.library import Sdk, start_host
 from irex.sdk.timing import Timing
 
 _BATCH_BYTES = 16 * 2**20
@@ -131,7 +133,7 @@ class Session:
             death = self._match_cells(cell, wanted.size, arena.place_of(cell))
             if death is None:
                 break
-            if death.failure.outcome == calls.MEMORY:
+            if death.failure.outcome == MEMORY:
                 return None
             cell = min(max(arena.block.cell, cell), wanted.size - 1)
             if death.doubtful:

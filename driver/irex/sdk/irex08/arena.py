@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from irex.binding import ffi
 from irex.files import fill_standard_descriptors
-from irex.sdk.calls import Failure, score_failure
+from irex.sandbox.limits import Failure
+from irex.sdk.irex08.calls import score_failure
 from irex.sdk.timing import Timing
 
 _ALIGNMENT = 64

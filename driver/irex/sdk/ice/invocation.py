@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from irex.errors import InputError, IrexError
 from irex.files import write_error
 from irex.formats.ice.matrix import FLT_MAX, Sense, read_matrix
-from irex.ice import staging
-from irex.ice.installation import installation_environment
-from irex.ice.participant import Participant
-from irex.ice.staging import Exhibit
-from irex.ice.tree import WRITABLE, content_digest
+from irex.sandbox.limits import Failure
+from irex.sandbox.program import PROGRAM_FOLDERS, Ending, Program, run_program
 from irex.sdk import Limits
-from irex.sdk.calls import Failure
-from irex.sdk.program import PROGRAM_FOLDERS, Ending, Program, run_program
+from irex.sdk.ice import staging
+from irex.sdk.ice.installation import installation_environment
+from irex.sdk.ice.participant import Participant
+from irex.sdk.ice.staging import Exhibit
+from irex.sdk.ice.tree import WRITABLE, content_digest
 
 BAD_MATRIX = "bad matrix"
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import irex
 from irex.errors import InputError
-from irex.ice.installation import installation_paths, is_package
-from irex.ice.tree import Tree, content_digest, find_tree, walk
+from irex.sandbox.confinement import Confinement
+from irex.sandbox.program import SYSTEM_PATHS, program_confinement
 from irex.sdk import Limits
-from irex.sdk.confinement import Confinement
-from irex.sdk.program import SYSTEM_PATHS, program_confinement
+from irex.sdk.ice.installation import installation_paths, is_package
+from irex.sdk.ice.tree import Tree, content_digest, find_tree, walk
 
 
 @dataclass(frozen=True, slots=True)

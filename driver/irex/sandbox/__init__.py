@@ -1,0 +1,1 @@
+"""Foreign code in a confined process, under limits of time and memory. It knows no API."""

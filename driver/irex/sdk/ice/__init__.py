@@ -1,0 +1,1 @@
+"""Executables with the calling signature of ICE 2006."""

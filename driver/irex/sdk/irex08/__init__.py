@@ -1,0 +1,1 @@
+"""Libraries with the C API of IREX 08."""
