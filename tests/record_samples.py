@@ -95,6 +95,12 @@ def coded(pixels, file_format, **options):
     return buffer.getvalue()
 
 
+def tagged(pixels, file_format, orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    return coded(pixels, file_format, exif=exif)
+
+
 def record_2005(*eyes, **changes):
     """Each argument is an eye's code, then the pixels of its images."""
     height, width = eyes[0][1].shape

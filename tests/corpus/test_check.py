@@ -52,8 +52,8 @@ def test_all_problems_are_reported_at_once(troubled):
         ("lossy", False, [7]),
         ("converted", False, [8]),
         ("converted", False, [9]),
+        ("mixed-depths", False, [9]),
         ("blank", False, [11]),
-        ("mixed-depths", False, []),
         ("single-image", False, [7, 11]),
         ("unknown-eye", False, [11]),
         ("similar-subjects", False, [7, 8]),
@@ -68,13 +68,15 @@ def test_faults_give_exit_status_1(irex, troubled):
     assert printed.endswith("5 faults, 8 warnings\n")
 
 
-def test_nists_images_pass_with_one_warning(irex, data):
+def test_nists_images_pass_with_warnings(irex, data):
     found = json.loads(irex("corpus", "check", data / "nist-validation", "--json").stdout)
     # Eyes of 5, 5 and 1 images.
     assert (found["genuine_comparisons"], found["impostor_comparisons"]) == (20, 35)
     assert found["lowest_fmr"] == 3 / 35
+    rows = [{"line": n + 2, "path": f"{n:02}.pgm"} for n in range(11)]
     assert [(f["severity"], f["topic"], f["images"]) for f in found["findings"]] == [
-        ("warning", "single-image", [{"line": 12, "path": "10.pgm"}])
+        ("warning", "single-image", rows[10:]),
+        ("warning", "assumed-scan", rows),
     ]
 
 

@@ -83,7 +83,7 @@ def _header_of(stream: bytes, image: dict[str, Any]) -> Record:
 
 def _raw_record(index: int, image: dict[str, Any]) -> bytes | str:
     size = (image["size"][0], image["size"][1]) if image["size"] else None
-    codes = image["eye"], image["sensor"], image["scan"]
+    codes = image["eye"], image["sensor"], image["scan"], image["depth"], image["revision"]
     try:
         capture = Image(index, Path(image["file"]), image["content"], size, *codes).capture()
     except IrexError:

@@ -122,4 +122,5 @@ def _decoded(
 
 def _original(image: dict[str, Any]) -> Pixels:
     file, size = Path(image["file"]), image["size"] and tuple(image["size"])
-    return decode_raster(read_bytes(file, MAX_FILE_BYTES), file, size, image["eye"]).pixels
+    content = read_bytes(file, MAX_FILE_BYTES)
+    return decode_raster(content, file, size, image["eye"], image["depth"]).pixels

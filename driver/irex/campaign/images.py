@@ -15,7 +15,7 @@ from irex.campaign.store import digest
 from irex.corpus.manifest import Entry, Manifest, Role
 from irex.errors import InputError, IrexError, raise_problems
 from irex.files import read_bytes
-from irex.imaging.rasters import MAX_FILE_BYTES, Raster, decode_raster
+from irex.imaging.rasters import MAX_FILE_BYTES, Raster, decode_raster, revision, revision_of
 from irex.sdk.irex08.calls import Capture
 
 T = TypeVar("T")
@@ -27,7 +27,10 @@ PANEL_CHUNKS = 12
 
 @dataclass(frozen=True, slots=True)
 class Image:
-    """`index` counts the manifest's rows that are not excluded."""
+    """`index` counts the manifest's rows that are not excluded.
+
+    A stated `depth` is part of the identity only by way of `revision`, when it changes the pixels.
+    """
 
     index: int
     file: Path
@@ -36,16 +39,22 @@ class Image:
     eye: int
     sensor: int
     scan: int
+    depth: int | None
+    revision: str
 
     @property
     def identity(self) -> tuple[object, ...]:
-        return self.content, self.size, self.eye, self.sensor, self.scan
+        plain = self.content, self.size, self.eye, self.sensor, self.scan
+        return (*plain, self.revision) if self.revision else plain
 
     def raster(self) -> Raster:
         content = read_bytes(self.file, MAX_FILE_BYTES)
         if hashlib.sha256(content).hexdigest() != self.content:
             raise IrexError(f"{self.file} changed during the run; run it again")
-        return decode_raster(content, self.file, self.size, self.eye)
+        raster = decode_raster(content, self.file, self.size, self.eye, self.depth)
+        if revision(raster) != self.revision:
+            raise IrexError(f"{self.file} is now read as other pixels; run the campaign again")
+        return raster
 
     def capture(self) -> Capture:
         return Capture(self.raster().pixels, self.eye, self.sensor, self.scan)
@@ -73,12 +82,14 @@ def identify(manifest: Manifest, advance: Callable[[int], None]) -> list[Image]:
     images, problems = [], []
     for index, entry in enumerate(manifest.included):
         try:
-            content = hashlib.sha256(read_bytes(entry.file, MAX_FILE_BYTES)).hexdigest()
+            content = read_bytes(entry.file, MAX_FILE_BYTES)
         except InputError as error:
             problems.append(f"{manifest.place(entry)}: {error}")
             continue
         codes = int(entry.eye), int(entry.sensor), int(entry.scan)
-        images.append(Image(index, entry.file, content, entry.size, *codes))
+        hashed = hashlib.sha256(content).hexdigest()
+        revised = revision_of(content, entry.file, entry.size, entry.eye, entry.depth)
+        images.append(Image(index, entry.file, hashed, entry.size, *codes, entry.depth, revised))
         advance(len(images))
     raise_problems(problems)
     return images

@@ -13,6 +13,7 @@ from irex.campaign.images import Chunk, Image, Panel, arrange, identify
 from irex.campaign.pairs import Pairs, pair_up
 from irex.campaign.participants import load_participants
 from irex.corpus import Entry, Manifest, read_manifest
+from irex.corpus.readings import Reading, announce, reading_findings, scan_findings
 from irex.errors import InputError, raise_problems, warn
 from irex.formats import Eye
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
@@ -45,6 +46,7 @@ class Inputs:
 def open_inputs(experiment: Experiment, results: Path, progress: Progress) -> Inputs:
     manifest = read_manifest(experiment.corpus)
     entries = manifest.included
+    announce(manifest, scan_findings(entries))
     splits = choose_splits(manifest, experiment.settings.analysis.splits)
     sdks = _load_sdks(experiment)
     participants = load_participants(experiment, manifest, results)
@@ -149,12 +151,5 @@ def check_images(inputs: Inputs, inspect: Callable[[Chunk], dict[str, Any]]) -> 
     rows = [(entry, found[index]) for index, entry in enumerate(inputs.entries)]
     place = inputs.manifest.place
     raise_problems([f"{place(e)}: {e.file}: {f['problem']}" for e, f in rows if "problem" in f])
-    notes = defaultdict(list)
-    for entry, facts in rows:
-        if facts["conversion"]:
-            notes[facts["conversion"]].append(entry)
-        if facts["lossy"]:
-            notes["the source is lossy already, which biases a compression study"].append(entry)
-    for note, entries in notes.items():
-        warn(f"{place(entries[0])}: {note} ({len(entries):,} of {len(rows):,} images)")
+    announce(inputs.manifest, reading_findings([(e, Reading(*f["reading"])) for e, f in rows]))
     return [facts["pixels"] for _, facts in rows]

@@ -48,6 +48,7 @@ def stored_entries(stored: StoredCampaign) -> list[Entry]:
             size=image["size"] and tuple(image["size"]),
             excluded=False,
             cells=image["cells"],
+            depth=image["depth"],
         )
         for image in stored.images
     ]

@@ -26,7 +26,7 @@ _HEAD = struct.Struct("<8sQ")
 _LENGTH = struct.Struct("<Q")
 # Raise a stage's number when the same inputs would give it another result.
 _RECIPES = {
-    "images": 1,
+    "images": 2,
     "trial": 1,
     "regions": 1,
     "records": 1,

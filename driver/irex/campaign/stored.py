@@ -33,6 +33,8 @@ def write_index(plan: Plan, tasks: Mapping[Condition, AnalysisTask]) -> None:
                 "file": str(entry.file),
                 "content": image.content,
                 "size": entry.size,
+                "depth": entry.depth,
+                "revision": image.revision,
                 "subject": entry.subject,
                 "eye": int(entry.eye),
                 "sensor": int(entry.sensor),
@@ -115,6 +117,8 @@ def open_stored(folder: Path, *, complete: bool = True) -> StoredCampaign:
         raise DamagedUnit(
             f"{store.folder / INDEX} is missing or damaged; run the campaign again to remake it"
         ) from None
+    # An index may be older than these two fields.
+    index["images"] = [{"depth": None, "revision": ""} | image for image in index["images"]]
     numbers: dict[str, int] = {}
     names = (image["subject"] for image in index["images"])
     subjects = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int32)

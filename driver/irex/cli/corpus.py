@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from irex.cli.record import Json, Size, parse_size, verdict
+from irex.cli.record import Bits, Json, Size, parse_size, verdict
 from irex.cli.run import Jobs
 from irex.cli.terminal import print_json, printable, progress_display, tell
 
@@ -64,6 +64,10 @@ def scan(
         list[Path] | None, typer.Option(help="An ICE sigset that names the images; may repeat.")
     ] = None,
     sensor: Annotated[str | None, typer.Option(help="Of all images, such as LG2200.")] = None,
+    scan_type: Annotated[
+        str | None, typer.Option("--scan", help="Of all images: progressive or interlaced.")
+    ] = None,
+    significant_bits: Bits = None,
     size: Size = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing manifest.")] = False,
 ) -> None:
@@ -76,6 +80,8 @@ def scan(
         pattern=pattern,
         sigsets=sigset or (),
         sensor=sensor,
+        scan=scan_type,
+        depth=significant_bits,
         size=parse_size(size),
         overwrite=force,
     )

@@ -23,6 +23,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Size = Annotated[
     str | None, typer.Option(metavar="WxH", help="Of headerless rasters, such as 640x480.")
 ]
+Bits = Annotated[
+    int | None,
+    typer.Option(min=8, max=16, help="In use in 16-bit pixels. [default: infer for each image]"),
+]
 
 
 def parse_size(text: str | None) -> tuple[int, int] | None:

@@ -6,26 +6,15 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from irex.corpus.manifest import Entry, Manifest, read_sound_rows
+from irex.corpus.readings import CorpusFinding as CorpusFinding
+from irex.corpus.readings import Reading, reading_findings, scan_findings
 from irex.errors import InputError
 from irex.files import read_bytes
 from irex.formats import Eye
-from irex.imaging.grey import INFERRED_DEPTH
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
-
-_LOSSY = "the source is lossy already, which biases a compression study"
-
-
-class CorpusFinding(NamedTuple):
-    """A fault, or else a warning, and the manifest's rows that it is about."""
-
-    topic: str
-    fault: bool
-    message: str
-    entries: tuple[Entry, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +53,7 @@ def check_corpus(
     findings = [CorpusFinding("manifest", True, problem) for problem in problems]
     findings += _image_findings(entries, progress)
     findings += _label_findings(eyes, subjects)
+    findings += scan_findings(entries)
     for count, lack in (
         (genuine, "genuine pair; some eye needs two images to compare"),
         (impostor, "impostor pair; two subjects are needed"),
@@ -91,37 +81,29 @@ def _grouped(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list
 def _image_findings(
     entries: Sequence[Entry], progress: Callable[[int, int], None] | None
 ) -> Iterator[CorpusFinding]:
-    copies, notes = defaultdict(list), defaultdict(list)
+    copies, readings, blank = defaultdict(list), [], []
     for done, entry in enumerate(entries, 1):
         try:
             content = read_bytes(entry.file, MAX_FILE_BYTES)
-            pixels, conversion, lossy = decode_raster(content, entry.file, entry.size, entry.eye)
+            raster = decode_raster(content, entry.file, entry.size, entry.eye, entry.depth)
         except InputError as error:
             cause = str(error).removeprefix(f"{entry.file}: ")
             yield CorpusFinding("unreadable", True, cause, (entry,))
         else:
+            pixels = raster.pixels
             copies[pixels.shape, hashlib.sha256(pixels.tobytes()).digest()].append(entry)
-            if conversion:
-                notes["converted", conversion].append(entry)
-            if lossy:
-                notes["lossy", _LOSSY].append(entry)
+            readings.append((entry, Reading.of(raster)))
             if pixels.min() == pixels.max():
-                notes["blank", "every pixel has the same value"].append(entry)
+                blank.append(entry)
         if progress:
             progress(done, len(entries))
     for group in copies.values():
         if len(group) > 1:
             message = "the images are identical, which distorts the error rates"
             yield CorpusFinding("identical", True, message, tuple(group))
-    for (topic, note), group in notes.items():
-        yield CorpusFinding(topic, False, note, tuple(group))
-    deep = [note for _, note in notes if INFERRED_DEPTH in note or "16-bit grey" in note]
-    if len({note.partition("-")[0] for note in deep}) > 1:
-        message = (
-            "16-bit images seem to differ in depth, so their brightness is scaled differently; "
-            "if one camera took them all, convert them to 8 bits yourself"
-        )
-        yield CorpusFinding("mixed-depths", False, message)
+    yield from reading_findings(readings)
+    if blank:
+        yield CorpusFinding("blank", False, "every pixel has the same value", tuple(blank))
 
 
 def _label_findings(

@@ -15,13 +15,25 @@ from irex.formats.iris.record_bytes import MAGIC
 from irex.formats.text.decoding import column_name
 from irex.formats.text.delimited import Row, read_table
 from irex.formats.text.tidy import restore
+from irex.imaging.rasters import DEPTHS, MAX_SIDE
 
 Role = Literal["enrollment", "verification", "both"]
 T = TypeVar("T")
 
 FORMAT_VERSION = 1
 REQUIRED = ("path", "subject", "eye")
-KNOWN = (*REQUIRED, "sensor", "scan", "role", "width", "height", "exclude", "format_version")
+DEPTH_COLUMN = "significant_bits"
+KNOWN = (
+    *REQUIRED,
+    "sensor",
+    "scan",
+    "role",
+    "width",
+    "height",
+    DEPTH_COLUMN,
+    "exclude",
+    "format_version",
+)
 
 EYES = {
     **dict.fromkeys(("left", "l", "os"), Eye.LEFT),
@@ -54,7 +66,10 @@ _SENSORS = {sensor.name.lower(): sensor for sensor in Sensor} | {
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One row. `path` is as it was written, `file` is where it leads, `cells` is the whole row."""
+    """One row. `path` is as it was written, `file` is where it leads, `cells` is the whole row.
+
+    `depth` is the number of bits in use in 16-bit pixels, if the row states it.
+    """
 
     line: int
     path: str
@@ -67,6 +82,7 @@ class Entry:
     size: tuple[int, int] | None
     excluded: bool
     cells: Mapping[str, str]
+    depth: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,6 +152,8 @@ def is_record(file: Path) -> bool:
 
 
 def _misspelling(column: str, columns: list[str]) -> str:
+    if _word(column) in ("bits", "bitdepth", "depth") and DEPTH_COLUMN not in columns:
+        return f'; the bits in use in 16-bit pixels are stated as "{DEPTH_COLUMN}"'
     absent = [name for name in KNOWN if name not in columns and abs(len(name) - len(column)) < 3]
     return suggestion(column, [name for name in absent if name[0] == column[0]])
 
@@ -167,14 +185,34 @@ def parse_sensor(text: str) -> int:
     )
 
 
-def _size(row: Row) -> tuple[int, int] | None:
-    width, height = (row.cells.get(side, "") for side in ("width", "height"))
-    if not (width or height):
+def _whole_number(text: str) -> int | None:
+    """Also as a spreadsheet shows one: 640.00, 640,0 or 6.40E+02. But 1,000 could be 1 or 1000."""
+    plain, scientific = r"[0-9]{1,9}([.,](0{1,2}|0{4,}))?", r"[0-9]([.,][0-9]+)?[eE]\+?[0-9]{1,2}"
+    if not re.fullmatch(f"\\+?({plain}|{scientific})", text):
         return None
-    found = [re.fullmatch(r"([1-9][0-9]{0,4})([.,]0{1,2})?", text) for text in (width, height)]
-    if not (found[0] and found[1]):
-        raise InputError(f'width and height are "{width}" and "{height}"; expected whole numbers')
-    return int(found[0][1]), int(found[1][1])
+    number = float(text.replace(",", "."))
+    return int(number) if number.is_integer() else None
+
+
+def _size(row: Row) -> tuple[int, int] | None:
+    texts = [row.cells.get(side, "") for side in ("width", "height")]
+    if not any(texts):
+        return None
+    width, height = map(_whole_number, texts)
+    if not (width and height) or max(width, height) > MAX_SIDE:
+        raise InputError(
+            f'width and height are "{texts[0]}" and "{texts[1]}"; '
+            f"expected whole numbers from 1 to {MAX_SIDE:,}"
+        )
+    return width, height
+
+
+def _depth(row: Row) -> int | None:
+    text = row.cells.get(DEPTH_COLUMN, "")
+    depth = _whole_number(text)
+    if text and depth not in DEPTHS:
+        raise InputError(f'{DEPTH_COLUMN} is "{text}"; expected a whole number from 8 to 16')
+    return depth
 
 
 def check_cells(cells: Mapping[str, str]) -> None:
@@ -201,4 +239,5 @@ def _entry(row: Row, folder: Path) -> Entry:
         size=_size(row),
         excluded=_choice(row, "exclude", _FLAGS, "yes, no or nothing"),
         cells=row.cells,
+        depth=_depth(row),
     )

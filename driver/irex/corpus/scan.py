@@ -9,7 +9,8 @@ from irex.corpus import labels as labelling
 from irex.corpus.labels import Labels
 from irex.corpus.layouts import Fields, from_pattern, recognise
 from irex.corpus.listing import Listing, list_folder
-from irex.corpus.manifest import REQUIRED, Manifest, check_cells, parse_sensor, read_manifest
+from irex.corpus.manifest import DEPTH_COLUMN, REQUIRED, Manifest, check_cells, read_manifest
+from irex.corpus.readings import announce, scan_findings
 from irex.errors import InputError, warn
 from irex.formats.text.decoding import marked_encoding
 from irex.formats.text.tidy import write_table
@@ -34,27 +35,31 @@ def scan_corpus(
     pattern: str | None = None,
     sigsets: Sequence[Path | str] = (),
     sensor: str | None = None,
+    scan: str | None = None,
+    depth: int | None = None,
     size: tuple[int, int] | None = None,
     overwrite: bool = False,
 ) -> CorpusScan:
     """Write a manifest of the images under `folder`, by default as its manifest.csv.
 
     Subjects and eyes come from the `pattern`, the `sigsets`, or a layout that is recognised.
+    `sensor`, `scan` and `depth` (the bits in use in 16-bit pixels) are those of all images, and
     `size` is the width and height of headerless rasters. The images are not decoded.
     """
     folder = Path(folder)
     output = folder / "manifest.csv" if output is None else Path(output)
     if pattern is not None and sigsets:
         raise InputError("give a pattern or sigsets, not both")
-    if sensor:
-        parse_sensor(sensor)
+    stated = {"sensor": sensor, "scan": scan, DEPTH_COLUMN: depth}
+    shared = {column: str(value) for column, value in stated.items() if value not in (None, "")}
+    check_cells({"path": "any", "subject": "any", "eye": "unknown"} | shared)
     listing = list_folder(folder, size)
     given = [Path(sigset) for sigset in sigsets]
     _check_output(output, overwrite, listing, given)
     if pattern is None and not given:
         given = _sigsets_within(listing)
     labels = _label(listing, pattern, given)
-    rows = _rows(listing, labels, output.parent, {"sensor": sensor} if sensor else {}, size)
+    rows = _rows(listing, labels, output.parent, shared, size)
     accounted = {os.path.relpath(path, folder) for path in (output, *given)}
     accounted |= {labelling.sidecar_of(listing, path) or "" for path in listing.images}
     others = {path: why for path, why in listing.others.items() if path not in accounted}
@@ -68,7 +73,9 @@ def scan_corpus(
         warn(f'{output}: every image is of one subject, "{rows[0]["subject"]}"')
     if unknown := sum(row["eye"] == "unknown" for row in rows):
         warn(f"{output}: {unknown:,} images are of an unknown eye; one subject's count as one eye")
-    return CorpusScan(read_manifest(output), labels.source, strays)
+    manifest = read_manifest(output)
+    announce(manifest, scan_findings(manifest.included))
+    return CorpusScan(manifest, labels.source, strays)
 
 
 def _check_output(output: Path, overwrite: bool, listing: Listing, sigsets: list[Path]) -> None:

@@ -6,7 +6,7 @@ from PIL import Image
 from irex.errors import InputError
 from irex.formats.iris.codes import Kind, Orientation
 from irex.formats.iris.record_file import AnyRecord, StoredImage, images_of_eye, stored_images
-from irex.imaging.grey import Raster, check_size, from_deep, from_image
+from irex.imaging.grey import Raster, check_size, from_image, from_samples
 from irex.imaging.image_files import UnknownImageError, decode_image
 
 _PILLOW_FORMATS = {"jpeg": "JPEG", "jpeg2000": "JPEG2000", "png": "PNG"}
@@ -17,13 +17,14 @@ _PREPARED: dict[int, str] = {
 }
 
 
-def decode_stored(image: StoredImage) -> Raster:
+def decode_stored(image: StoredImage, depth: int | None = None) -> Raster:
     """The image as it is stored: a polar one stays polar, and a flipped one flipped."""
     if image.codec == "raw":
-        raster = _raw(image)
+        raster = _raw(image, depth)
     elif image.codec in _PILLOW_FORMATS:
         try:
-            raster = decode_image(image.source.data, (_PILLOW_FORMATS[image.codec],))
+            formats = (_PILLOW_FORMATS[image.codec],)
+            raster = decode_image(image.source.data, formats, depth, in_record=True)
         except UnknownImageError:
             raise InputError(f"the record says {image.codec}, but its image is not") from None
     else:
@@ -37,7 +38,7 @@ def decode_stored(image: StoredImage) -> Raster:
     return raster._replace(lossy=raster.lossy or image.lossy_before)
 
 
-def _raw(image: StoredImage) -> Raster:
+def _raw(image: StoredImage, depth: int | None) -> Raster:
     if not any(image.size):
         raise InputError("the record does not state the size of its raw image")
     check_size(image.size)
@@ -53,16 +54,16 @@ def _raw(image: StoredImage) -> Raster:
     if image.colour:
         return from_image(Image.frombytes("RGB", image.size, data))
     if image.depth > 8:
-        return from_deep(np.frombuffer(data, ">u2").reshape(height, width), image.depth)
+        return from_samples(np.frombuffer(data, ">u2").reshape(height, width), image.depth, depth)
     return Raster(np.frombuffer(data, np.uint8).reshape(height, width))
 
 
-def corpus_raster(record: AnyRecord, eye: int | None) -> Raster:
+def corpus_raster(record: AnyRecord, eye: int | None, depth: int | None) -> Raster:
     """The record's image of an eye, upright, as a campaign's SDKs are told that it is."""
     image, *others = images_of_eye(stored_images(record), eye)
     if image.kind == Kind.POLAR:
         raise InputError("the record holds a polar image, which cannot stand for a captured one")
-    raster = decode_stored(image)
+    raster = decode_stored(image, depth)
     if others:
         raster = raster.noting("the first of the record's images of this eye was read")
     if image.kind in _PREPARED:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from irex.corpus import read_manifest
+from irex.corpus.readings import announce, scan_findings
 from irex.corpus.synthetic import Circle, SyntheticEye, render_eye
 from irex.errors import InputError
 from irex.formats import (
@@ -111,10 +112,11 @@ def awkward_images(eye: Specimen) -> list[Specimen]:
 
 def real_images(manifest_path: Path, most: int = MOST_REAL_IMAGES) -> list[Specimen]:
     manifest = read_manifest(manifest_path)
+    announce(manifest, scan_findings(manifest.included))
     specimens = []
     for entry in manifest.included[:most]:
         try:
-            pixels = read_raster(entry.file, entry.size, entry.eye)
+            pixels = read_raster(entry.file, entry.size, entry.eye, entry.depth)
         except InputError as error:
             raise InputError(f"{manifest.place(entry)}: {error}") from None
         capture = Capture(pixels, entry.eye, entry.sensor, entry.scan)

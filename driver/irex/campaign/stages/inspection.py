@@ -6,11 +6,12 @@ from typing import Any
 from irex.campaign.images import Chunk
 from irex.campaign.store import unit_key
 from irex.campaign.workshop import Workshop
+from irex.corpus.readings import Reading
 from irex.errors import InputError
 
 
 def images_key(chunk: Chunk) -> str:
-    return unit_key("images", chunk.key)
+    return unit_key("images", chunk.key, [image.depth for image in chunk.images])
 
 
 def inspect(chunk: Chunk) -> dict[str, Any]:
@@ -22,8 +23,7 @@ def inspect(chunk: Chunk) -> dict[str, Any]:
             # The unit is known by content, and outlives the file's name.
             found.append({"problem": str(error).removeprefix(f"{image.file}: ")})
         else:
-            pixels, conversion, lossy = raster.pixels.size, raster.conversion, raster.lossy
-            found.append({"pixels": pixels, "conversion": conversion, "lossy": lossy})
+            found.append({"pixels": raster.pixels.size, "reading": Reading.of(raster)})
     return {"images": found}
 
 
