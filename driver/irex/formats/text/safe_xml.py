@@ -50,6 +50,9 @@ def read_xml(path: Path, limit: int = MAX_XML_BYTES) -> Element:
     text = _decoded(path, limit)
     if not text.strip():
         raise InputError(f"{path}: the file is empty; expected XML")
+    # Counted before any is built, which takes a hundred times as long. Tags in comments count too.
+    if text.count("<") - sum(map(text.count, ("</", "<!", "<?"))) > MAX_XML_ELEMENTS:
+        raise InputError(f"{path}: beyond the limit of {MAX_XML_ELEMENTS:,} elements")
     try:
         # Editors leave blank lines before the declaration, which must come first.
         tree.skipped = text.count("\n", 0, len(text) - len(start := text.lstrip()))
@@ -92,7 +95,7 @@ def _decoded(path: Path, limit: int) -> str:
 class _Tree(ContentHandler):
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self.path, self.count, self.skipped = path, 0, 0
+        self.path, self.skipped = path, 0
         self.open = [Element("", {}, 0)]
         self.pieces: list[list[str]] = []
 
@@ -104,13 +107,10 @@ class _Tree(ContentHandler):
         return int(self.locator.getLineNumber()) + self.skipped
 
     def startElement(self, name: str, attrs: Any) -> None:
-        self.count += 1
         if len(self.open) > MAX_XML_DEPTH:
             raise InputError(
                 f"{self.path}, line {self.line}: nested beyond the limit of {MAX_XML_DEPTH} levels"
             )
-        if self.count > MAX_XML_ELEMENTS:
-            raise InputError(f"{self.path}: beyond the limit of {MAX_XML_ELEMENTS:,} elements")
         element = Element(name.rpartition(":")[2], dict(attrs), self.line)
         self.open[-1].children.append(element)
         self.open.append(element)
