@@ -58,4 +58,5 @@ def snr(original: Pixels, decoded: Pixels, region: Region | None = None) -> floa
 def ssim(original: Pixels, decoded: Pixels) -> float:
     """Mean structural similarity over uniform 7 × 7 windows; NaN for a smaller image."""
     _check(original, decoded)
+    # scikit-image gives the same value, in over 50 times the time.
     return float(native().pixels_ssim(pointer(original), pointer(decoded), *original.shape[::-1]))

@@ -23,6 +23,7 @@ def window(image: NDArray[Value], left: int, top: int, shape: tuple[int, ...]) -
 
 
 def inside_ellipse(shape: tuple[int, ...], ellipse: Ellipse) -> Region:
+    # skimage.draw.ellipse takes 2.5 times as long, and leaves out the pixels on the edge.
     dx = np.arange(shape[1], dtype=np.float32) - ellipse.x
     dy = np.arange(shape[0], dtype=np.float32)[:, None] - ellipse.y
     distance: Any = 0

@@ -31,6 +31,7 @@ def forward_polar(
 ) -> Pixels:
     """Sample the annulus. Samples too near the frame for the kernel are 0."""
     checked = _checked(geometry, interpolation)
+    # skimage.transform.warp_polar takes 8 times as long, and has no inner radius.
     polar = np.zeros(geometry[:2], np.uint8)
     bicubic = interpolation == "bicubic"
     native().polar_forward(_bytes(pixels), *pixels.shape[::-1], checked, bicubic, _bytes(polar))

@@ -48,6 +48,7 @@ def draw_boundaries(
     elif isinstance(image.source, Representation):
         outlines += _expected_iris(image.source.bounds)
     picture = Image.fromarray(pixels).convert("RGB")
+    # skimage.draw's outlines have no width, and no centre between pixels or slanted axes.
     pen = ImageDraw.Draw(picture)
     for outline in outlines:
         pen.line(np.rint(outline.points).ravel().tolist(), COLOURS[outline.colour], outline.width)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import ndimage
+from skimage import measure
 
 from irex.formats import MaskValues
 from irex.formats.iris.record_rules import Finding
@@ -18,7 +19,7 @@ def _parts(pixels: Pixels, value: int, flat_side: int = _FLAT_SIDE) -> list[Regi
     """The four-connected regions of a value that hold a flat square or lie along an edge."""
     if not value:
         return []
-    labels, _ = ndimage.label(pixels == value)
+    labels = measure.label(pixels == value, connectivity=1)
     flat = ndimage.minimum_filter(labels > 0, flat_side, mode="nearest")
     return [labels == label for label in np.unique(labels[flat])[:50]]
 
@@ -31,22 +32,20 @@ def masked_region(pixels: Pixels, values: MaskValues) -> Region:
     return region
 
 
-def _without_padding(pixels: Pixels) -> Pixels:
-    """A mask may stop where the zero padding of 6.3 starts."""
-    rows, columns = np.flatnonzero(pixels.any(axis=1)), np.flatnonzero(pixels.any(axis=0))
-    return pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] if rows.size else pixels
-
-
 def mask_findings(pixels: Pixels, values: MaskValues, iris_diameter: float = 0) -> list[Finding]:
-    """Where the iris itself may lie on an edge, no mask has to reach that edge."""
-    inner = _without_padding(pixels)
-    centre = np.array(pixels.shape) / 2
-    radius = iris_diameter / 2 or min(centre) / 1.4
-    clear = []
-    for axis in (0, 1):
-        used = np.flatnonzero(pixels.any(axis=1 - axis))
-        ends = used[[0, -1]] if used.size else centre[[axis, axis]]
-        clear += [abs(end - centre[axis]) > radius + 2 for end in ends]
+    """A mask may stop where the zero padding of 6.3 starts. And where the iris itself may lie on
+    an edge, no mask has to reach that edge."""
+    unpadded = measure.regionprops((pixels > 0).view(np.uint8))
+    if not unpadded:
+        inner, clear = pixels, [False] * 4
+    else:
+        inner, centre = pixels[unpadded[0].slice], np.array(pixels.shape) / 2
+        radius = iris_diameter / 2 or min(centre) / 1.4
+        clear = [
+            abs(end - middle) > radius + 2
+            for span, middle in zip(unpadded[0].slice, centre, strict=True)
+            for end in (span.start, span.stop - 1)
+        ]
     top, bottom, left, right = clear
     sides = {name: column for name, column, due in (("first", 0, left), ("last", -1, right)) if due}
     faults = [

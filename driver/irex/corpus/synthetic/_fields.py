@@ -91,6 +91,7 @@ def sample_smooth(texture: Field, radial: Field, turns: Field) -> Field:
 
 def blur(picture: Field, sigma: float) -> Field:
     """Apply a Gaussian of `sigma` pixels, repeating the edge."""
+    # skimage.filters.gaussian rounds otherwise, which would change the eyes that a seed gives.
     reach = max(1, round(2.5 * sigma))
     weights = bell(np.arange(-reach, reach + 1, dtype=np.float32), 0, sigma)
     weights /= weights.sum()
