@@ -1,6 +1,7 @@
 """Records for tests: any value that the fields can hold, and damage to their bytes."""
 
 import io
+import struct
 
 import numpy as np
 from hypothesis import strategies as st
@@ -111,3 +112,42 @@ def record_2005(*eyes, **changes):
     return Record2005(
         eyes=headers, **{"width": width, "height": height, "image_format": 2} | changes
     )
+
+
+def encode_2005(record):
+    body = b""
+    for eye in record.eyes:
+        body += struct.pack(">BH", eye.eye, len(eye.images))
+        for image in eye.images:
+            head = image.number, image.quality, image.rotation, image.rotation_uncertainty
+            body += struct.pack(">HBHHI", *head, len(image.data)) + image.data
+    header = struct.pack(
+        ">4s4sIHBHHHHHHBB16s", b"IIR", record.version.encode(), 45 + len(body), record.sensor,
+        len(record.eyes), 45, record.properties, record.iris_diameter, record.image_format,
+        record.width, record.height, record.depth, record.transformation, record.device_unique_id,
+    )  # fmt: skip
+    return header + body
+
+
+def tagged_record(record_type, fields):
+    """An ANSI/NIST-ITL record. Its length is padded with zeros, so that it can count itself."""
+    rest = b"".join(
+        b"\x1d%d.%03d:" % (record_type, number) + (v if isinstance(v, bytes) else str(v).encode())
+        for number, v in sorted(fields.items())
+    )
+    start = b"%d.001:" % record_type
+    return start + b"%08d" % (len(start) + 8 + len(rest) + 1) + rest + b"\x1c"
+
+
+def type_17(pixels, eye=2, changes=None):
+    height, width = pixels.shape[:2]
+    fields = {2: 1, 3: eye, 5: 20240229, 6: width, 7: height, 11: "NONE", 12: 8, 13: "GRAY"}
+    fields = fields | {999: pixels.tobytes()} | (changes or {})
+    return 17, tagged_record(17, {n: v for n, v in fields.items() if v is not None})
+
+
+def ansi_nist(*records):
+    """Each argument is a record's type and its bytes."""
+    listed = "".join(f"\x1e{record_type}\x1f{n}" for n, (record_type, _) in enumerate(records))
+    header = tagged_record(1, {2: "0500", 3: f"1\x1f{len(records)}{listed}"})
+    return header + b"".join(content for _, content in records)

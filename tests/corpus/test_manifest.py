@@ -141,3 +141,22 @@ def test_a_misspelt_column_gets_a_suggestion(read, typed, meant):
 def test_what_is_no_manifest_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("text", ["12", "12.0", "12,00", "1.20E+01", "1,2e1", "+12", "012"])
+def test_a_whole_number_may_look_as_a_spreadsheet_shows_it(read, text):
+    header = "path;subject;eye;width;height;Significant bits"
+    [entry] = read(f"{header}\na.raw;a;left;{text};{text};{text}").entries
+    assert (entry.size, entry.depth) == ((12, 12), 12)
+
+
+@pytest.mark.parametrize("text", ["7", "17", "12.5", "1.25E+01", "12,000", "deep", "1e99"])
+def test_a_depth_that_is_unclear_or_out_of_range_is_refused(read, text):
+    with pytest.raises(InputError, match="line 2: significant_bits is"):
+        read(f"path;subject;eye;significant_bits\na.png;a;left;{text}")
+
+
+def test_a_users_own_column_of_depths_keeps_having_no_effect(read):
+    with pytest.warns(IrexWarning, match='stated as "significant_bits"'):
+        [entry] = read("path,subject,eye,bit_depth\na.png,a,left,24").entries
+    assert entry.depth is None

@@ -5,8 +5,7 @@ import pytest
 from irex.corpus import check_corpus, scan_corpus
 from irex.errors import InputError, IrexWarning
 from irex.formats import Eye, Sensor
-from irex.formats.iris.iso2005 import encode_2005
-from record_samples import coded, record_2005, texture
+from record_samples import coded, encode_2005, record_2005, texture
 
 L, R = Eye.LEFT, Eye.RIGHT
 FORMATS = {".jpg": "JPEG", ".bmp": "BMP", ".tif": "TIFF", ".pgm": "PPM", ".png": "PNG"}
@@ -163,6 +162,7 @@ def test_raw_rasters_own_columns_and_a_manifest_elsewhere(tmp_path):
         tmp_path / "lists" / "all.csv",
         pattern="{session}/{subject}/{eye}/*",
         sensor="LG2200",
+        scan="interlaced",
         size=(64, 48),
     )
     assert [(e.path, e.size, e.sensor, e.cells["session"]) for e in found.manifest.entries] == [

@@ -11,10 +11,9 @@ from PIL import Image
 
 from irex.errors import InputError, IrexWarning
 from irex.formats import Eye, Record, encode_record
-from irex.formats.iris.iso2005 import encode_2005
 from irex.imaging import read_raster
 from irex.imaging.rasters import decode_raster
-from record_samples import CHANGES, altered, coded, record_2005, texture
+from record_samples import CHANGES, altered, coded, encode_2005, record_2005, texture
 
 GREY = texture()
 FORMATS = ["PPM", "PNG", "TIFF", "BMP", "JPEG2000"]

@@ -7,10 +7,18 @@ import pytest
 from hypothesis import given
 
 from irex.formats import ChainCode, Ellipse, MaskValues, PolarGeometry, Record, encode_record
-from irex.formats.iris.iso2005 import Eye2005, Image2005, encode_2005
+from irex.formats.iris.iso2005 import Eye2005, Image2005
 from irex.formats.iris.iso2011 import encode_2011
 from irex.validation import check_record_file
-from record_samples import RECORDS_015, RECORDS_2005, RECORDS_2011, coded, record_2005, texture
+from record_samples import (
+    RECORDS_015,
+    RECORDS_2005,
+    RECORDS_2011,
+    coded,
+    encode_2005,
+    record_2005,
+    texture,
+)
 
 GREY = texture()
 

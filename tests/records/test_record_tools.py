@@ -11,11 +11,10 @@ from PIL import Image
 
 from irex.errors import InputError, IrexWarning
 from irex.formats import ChainCode, Ellipse, Eye, MaskValues, PolarGeometry, Record, encode_record
-from irex.formats.iris.iso2005 import encode_2005
 from irex.formats.iris.iso_rules import iso_findings
 from irex.imaging import convert_record, extract_image, forward_polar, psnr, read_raster
 from irex.records.boundaries import COLOURS
-from record_samples import coded, record_2005, texture
+from record_samples import coded, encode_2005, record_2005, texture
 
 GREY = texture(shape=(120, 160))
 IRIS = Ellipse(80, 60, 130, 60, 80, 20)

@@ -9,7 +9,7 @@ from irex.cli.terminal import print_json, print_table, printable
 
 app = typer.Typer(
     no_args_is_help=True,
-    help="Look into iris records: IREX '015', and ISO/IEC 19794-6 of 2005 and 2011.",
+    help="Look into iris records: IREX '015', ISO/IEC 19794-6, and ANSI/NIST-ITL Type-17.",
 )
 
 
@@ -150,16 +150,32 @@ def convert(
         typer.Option(case_sensitive=False, help="Labels an image, or picks one of two eyes."),
     ] = None,
     size: Size = None,
+    significant_bits: Bits = None,
+    captured: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE",
+            help="Such as 2024-05-31 or 2024-05-31T14:30Z. [default: the source's, or 1970-01-01]",
+        ),
+    ] = None,
 ) -> None:
     """Write an ISO/IEC 19794-6:2011 record, within a byte budget if asked."""
     from irex.imaging import convert_record
+    from irex.records.capture_time import PLACEHOLDER
 
-    convert_record(
+    record = convert_record(
         source,
         output,
         budget=budget,
         codec=codec and codec.lower(),
         eye=_eye_code(eye),
         size=parse_size(size),
+        depth=significant_bits,
+        captured=captured,
     )
     print(printable(f"Record: {output} ({output.stat().st_size:,} bytes)"))
+    time = record.representations[0].captured
+    unknown = captured is None and time == PLACEHOLDER
+    print(
+        f"Captured: {time} UTC" + (", a placeholder; state it with --captured" if unknown else "")
+    )

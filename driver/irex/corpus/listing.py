@@ -4,8 +4,9 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from irex.corpus.manifest import is_record
+from irex.corpus.manifest import head_of
 from irex.errors import InputError
+from irex.formats.iris.recognition import is_record, kindred_name
 from irex.imaging.rasters import SUFFIXES_WITH_HEADER
 
 _RAW_SUFFIXES = (".raw", ".gray", ".grey")
@@ -62,7 +63,7 @@ def _sort_file(listing: Listing, path: str, size: tuple[int, int] | None) -> Non
         listing.others[path] = "its name cannot be written in a manifest; rename it"
     elif suffix in SUFFIXES_WITH_HEADER:
         listing.images.append(path)
-    elif is_record(file):
+    elif is_record(head := head_of(file)):
         listing.images.append(path)
         listing.records.add(path)
     elif size and (suffix in _RAW_SUFFIXES or file.stat().st_size == size[0] * size[1]):
@@ -71,4 +72,4 @@ def _sort_file(listing: Listing, path: str, size: tuple[int, int] | None) -> Non
     elif suffix in _RAW_SUFFIXES:
         listing.others[path] = "a headerless raster needs its width and height (--size)"
     else:
-        listing.others[path] = "not an image"
+        listing.others[path] = kindred_name(head) or "not an image"

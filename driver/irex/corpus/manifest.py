@@ -11,7 +11,7 @@ from typing import Literal, TypeVar
 
 from irex.errors import InputError, raise_problems, suggestion, warn
 from irex.formats import Eye, Scan, Sensor
-from irex.formats.iris.record_bytes import MAGIC
+from irex.formats.iris.recognition import HEAD_BYTES, is_record
 from irex.formats.text.decoding import column_name
 from irex.formats.text.delimited import Row, read_table
 from irex.formats.text.tidy import restore
@@ -138,17 +138,18 @@ def read_sound_rows(path: Path) -> tuple[Manifest, list[str]]:
 
 
 def _are_two_eyes_of_a_record(first: Entry, second: Entry) -> bool:
-    return {first.eye, second.eye} == {Eye.LEFT, Eye.RIGHT} and is_record(first.file)
+    return {first.eye, second.eye} == {Eye.LEFT, Eye.RIGHT} and is_record(head_of(first.file))
 
 
-def is_record(file: Path) -> bool:
+def head_of(file: Path) -> bytes:
+    """The start of a file, or nothing if it cannot be read."""
     try:
         if not file.is_file():
-            return False
+            return b""
         with file.open("rb") as opened:
-            return opened.read(len(MAGIC)) == MAGIC
+            return opened.read(HEAD_BYTES)
     except OSError:
-        return False
+        return b""
 
 
 def _misspelling(column: str, columns: list[str]) -> str:

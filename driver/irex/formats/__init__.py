@@ -10,6 +10,7 @@ from irex.formats.iris.iso2011 import Record2011
 from irex.formats.iris.record import Ellipse, IrisImage, MaskValues, PolarGeometry, Record
 from irex.formats.iris.record_bytes import RecordError, decode_record, encode_record
 from irex.formats.iris.record_file import read_record
+from irex.formats.iris.type17 import AnsiNistFile
 from irex.formats.quality.block import QualityBlock
 from irex.formats.quality.files import check_quality_file, convert_quality_record
 from irex.formats.quality.record import read_quality_record, write_quality_record
@@ -22,6 +23,7 @@ from irex.formats.quality.report import (
 from irex.formats.scores import Comparisons, ScoreSet, read_scores
 
 __all__ = [
+    "AnsiNistFile",
     "BeeMatrix",
     "ChainCode",
     "Comparisons",

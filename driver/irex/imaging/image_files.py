@@ -6,10 +6,10 @@ import warnings
 from typing import Any
 
 import numpy as np
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import ExifTags, Image, TiffImagePlugin, UnidentifiedImageError
 
 from irex.errors import InputError
-from irex.imaging import jpeg2000, orientation
+from irex.imaging import completeness, jpeg2000, orientation
 from irex.imaging.grey import (
     MAX_PIXELS,
     Raster,
@@ -22,7 +22,10 @@ from irex.imaging.grey import (
 )
 
 FORMATS = ("PPM", "PNG", "TIFF", "BMP", "JPEG", "JPEG2000")
+_PHOTOMETRIC = ExifTags.Base.PhotometricInterpretation
 _DAMAGED = "the image is damaged or cut short"
+# Pillow opens 16-bit white-is-zero in one byte order only. This is its entry for the other.
+TiffImagePlugin.OPEN_INFO.setdefault((b"MM", 0, (1,), 1, (16,), ()), ("I;16B", "I;16B"))
 
 
 class UnknownImageError(InputError):
@@ -97,15 +100,29 @@ def _decode(content: bytes, image: Any, depth: int | None) -> Raster:
         deep = maximum == 0xFFFF or re.search(r";16[BLN]", str(arguments))
         if deep and image.mode.startswith("RGB"):
             raster = _deep_colour(raster)
+    if image.format == "TIFF" and image.mode == "L" and _PHOTOMETRIC not in image.tag_v2:
+        raster = raster.noting("the TIFF does not say whether 0 is black; it was taken for white")
+    raster = raster.noting(_check_complete(content, image, raster))
     lossy = image.format in ("JPEG", "MPO") or "jpeg" in str(image.info.get("compression"))
     pages = "only the first page was read" if getattr(image, "is_animated", False) else ""
     return raster.noting(pages)._replace(lossy=lossy)
 
 
+def _check_complete(content: bytes, image: Any, raster: Raster) -> str:
+    if image.format in ("JPEG", "MPO"):
+        return completeness.check_jpeg(content)
+    if image.format == "TIFF" and image.info.get("compression") == "jpeg":
+        return completeness.check_jpeg_in_tiff(content, image.tag_v2)
+    # Missing rows are left plain, so most images need not be unpacked a second time.
+    if image.format == "PNG" and (image.info.get("interlace") or not np.ptp(raster.pixels[-1])):
+        completeness.check_png(content)
+    return ""
+
+
 def _tiff_samples(image: Any) -> tuple[int, bool] | None:
     """The bits of a grey TIFF and whether 0 is white, where Pillow's pixels show neither."""
     bits = image.tag_v2.get(ExifTags.Base.BitsPerSample, (1,))[0]
-    negative = image.tag_v2.get(ExifTags.Base.PhotometricInterpretation) == 0
+    negative = image.tag_v2.get(_PHOTOMETRIC) == 0
     return (bits, negative) if image.mode.startswith("I;16") and (bits < 16 or negative) else None
 
 

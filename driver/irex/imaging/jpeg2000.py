@@ -4,6 +4,7 @@ import io
 import math
 import struct
 import warnings
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from irex.errors import InputError
 MAX_TILES = 4096  # The decoder sets memory aside for each tile before it reads any.
 _CODESTREAM = b"\xff\x4f\xff\x51"
 _END = b"\xff\xd9"
+_TILE_PART, _PART = b"\xff\x90", struct.Struct(">4xHIxB")
 _BOX = struct.Struct(">I4s")
 _PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")
 # Coders differ a little in how they end a code block.
@@ -64,7 +66,8 @@ def read_parameters(stream: bytes) -> Jpeg2000Parameters:
                 colour_transform=bool(style.mct),
                 coded_bytes=len(codestream) - file.tell(),
             )
-            tiles = math.ceil(size.xsiz / size.xtsiz) * math.ceil(size.ysiz / size.ytsiz)
+            across, down = size.xsiz - size.xtosiz, size.ysiz - size.ytosiz
+            tiles = math.ceil(across / size.xtsiz) * math.ceil(down / size.ytsiz)
         except Exception:  # glymur raises many types on damaged streams.
             raise InputError("the JPEG 2000 header is damaged or cut short") from None
     # OpenJPEG decodes some streams that stop early to a black image, without a word.
@@ -72,7 +75,24 @@ def read_parameters(stream: bytes) -> Jpeg2000Parameters:
         raise InputError("the JPEG 2000 stream is cut short: it has no end marker")
     if tiles > MAX_TILES:
         raise InputError(f"{tiles:,} JPEG 2000 tiles is past the limit of {MAX_TILES:,}")
+    if _whole_tiles(codestream) < tiles:
+        raise InputError("the JPEG 2000 stream is cut short: some of its tiles are missing")
     return parameters
+
+
+def _whole_tiles(codestream: bytes) -> int:
+    """The number of tiles that have a part, and all the parts that they announce."""
+    offset = 2
+    while offset < len(codestream) and not codestream.startswith(_TILE_PART, offset):
+        offset += 2 + int.from_bytes(codestream[offset + 2 : offset + 4])
+    found: Counter[int] = Counter()
+    due: Counter[int] = Counter()
+    while codestream.startswith(_TILE_PART, offset) and offset + _PART.size <= len(codestream):
+        tile, length, parts = _PART.unpack_from(codestream, offset)
+        found[tile] += 1
+        due[tile] = max(due[tile], parts)
+        offset += length or len(codestream)  # The last part may leave its length unsaid.
+    return sum(found[tile] >= due[tile] for tile in found)
 
 
 def _codestream(stream: bytes) -> bytes:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
 from irex.files import read_bytes
-from irex.formats.iris.record_bytes import MAGIC
+from irex.formats.iris.recognition import is_record, kindred_name
 from irex.formats.iris.record_file import decode_any_record
 from irex.imaging.grey import MAX_PIXELS as MAX_PIXELS
 from irex.imaging.grey import MAX_SIDE as MAX_SIDE
@@ -39,12 +39,16 @@ def read_raster(
     `depth` is the number of bits in use in 16-bit pixels; without it, that is inferred.
     """
     path = Path(path)
-    if depth is not None and depth not in DEPTHS:
-        raise InputError(f"depth is {depth}; expected 8 to 16 bits")
+    check_depth(depth)
     raster = decode_raster(read_bytes(path, MAX_FILE_BYTES), path, size, eye, depth)
     if raster.conversion:
         warn(f"{path}: {raster.conversion}")
     return raster.pixels
+
+
+def check_depth(depth: int | None) -> None:
+    if depth is not None and depth not in DEPTHS:
+        raise InputError(f"depth is {depth}; expected 8 to 16 bits")
 
 
 def decode_raster(
@@ -91,13 +95,13 @@ def _decode(
     if size and len(content) == size[0] * size[1] and not named_as_image:
         check_size(size)
         return Raster(np.frombuffer(content, np.uint8).reshape(size[::-1]))
-    if content.startswith(MAGIC):
+    if is_record(content):
         raster = corpus_raster(decode_any_record(content), eye, depth)
     else:
         try:
             raster = decode_image(content, depth=depth)
         except UnknownImageError:
-            raise InputError(_why_unknown(len(content), size, named_as_image)) from None
+            raise InputError(_why_unknown(content, size, named_as_image)) from None
     height, width = raster.pixels.shape
     # The size of an image that was turned may be stated as it is stored, or as it is upright.
     if size and size != (width, height) and not (raster.turned and size == (height, width)):
@@ -105,14 +109,18 @@ def _decode(
     return raster
 
 
-def _why_unknown(length: int, size: tuple[int, int] | None, named_as_image: bool) -> str:
-    if not length:
+def _why_unknown(content: bytes, size: tuple[int, int] | None, named_as_image: bool) -> str:
+    if not (length := len(content)):
         return "the file is empty"
+    if content.startswith((b"II*\0", b"MM\0*")):
+        return "a TIFF whose header is damaged, or whose type of pixel is not read; save it as PNG"
     if size and not named_as_image:
         return (
             f"{length:,} bytes, but a raw 8-bit raster of {size[0]} × {size[1]} "
             f"has {size[0] * size[1]:,}"
         )
+    if name := kindred_name(content):
+        return f"this is {name}"
     return "not a PGM, PNG, TIFF, BMP, JPEG or JPEG 2000 image or an iris record" + (
         ", or its header is damaged"
         if named_as_image

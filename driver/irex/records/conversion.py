@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from irex.errors import InputError, suggestion, warn
@@ -16,8 +17,8 @@ from irex.formats.iris.iso2011 import (
     Representation,
     encode_2011,
 )
+from irex.formats.iris.recognition import is_record
 from irex.formats.iris.record import IrisImage
-from irex.formats.iris.record_bytes import MAGIC
 from irex.formats.iris.record_file import (
     AnyRecord,
     StoredImage,
@@ -26,11 +27,13 @@ from irex.formats.iris.record_file import (
     stored_images,
 )
 from irex.formats.iris.record_rules import semi_axes
+from irex.formats.iris.type17 import AnsiNistFile, Image17
 from irex.formats.quality.block import QualityBlock
 from irex.imaging.codecs import Compression, compress
 from irex.imaging.grey import Pixels, Raster
-from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
+from irex.imaging.rasters import MAX_FILE_BYTES, check_depth, decode_raster
 from irex.imaging.record_images import decode_stored
+from irex.records.capture_time import completed, from_digits, parse_capture_time
 
 _FORMATS = {code.name.lower(): code for code in Format2011}
 # The 2011 record has no fields for them, so its readers expect these.
@@ -46,23 +49,30 @@ def convert_record(
     codec: str | None = None,
     eye: int | None = None,
     size: tuple[int, int] | None = None,
+    depth: int | None = None,
+    captured: date | str | None = None,
 ) -> Record2011:
     """Write a 2011 record of one image. `budget` is a hard limit on the whole record, in bytes.
 
     `codec` is "png", "jpeg2000" or "raw": by default PNG, and JPEG 2000 with a budget. The coding
     is lossless whenever that fits. `eye` labels an image, or picks one of a record's two eyes.
+    `depth` is the number of bits in use in 16-bit pixels. `captured` is a date or time, or its ISO
+    8601 text; by default it is the source record's, or else the placeholder 1970-01-01.
     """
     source, output = Path(source), Path(output)
     codec = codec or ("png" if budget is None else "jpeg2000")
     if codec not in _FORMATS:
         hint = suggestion(codec, _FORMATS)
         raise InputError(f'codec is "{codec}"; expected png, jpeg2000 or raw{hint}')
+    check_depth(depth)
+    time = None if captured is None else parse_capture_time(captured)
     content = read_bytes(source, MAX_FILE_BYTES)
     refuse_to_replace(output, source)
-    raster, header = _open(source, content, eye, size)
+    raster, header = _open(source, content, eye, size, depth)
     if raster.conversion:
         warn(f"{source}: {raster.conversion}")
     header = replace(header, image_format=_FORMATS[codec], eye=eye or header.eye)
+    header = replace(header, captured=time or completed(header.captured))
     header_bytes = len(encode_2011(_alone(header)))
     data, lossy = _code(raster.pixels, codec, budget, header_bytes)
     if lossy and raster.lossy:
@@ -78,18 +88,19 @@ def _alone(image: Representation) -> Record2011:
 
 
 def _open(
-    source: Path, content: bytes, eye: int | None, size: tuple[int, int] | None
+    source: Path, content: bytes, eye: int | None, size: tuple[int, int] | None, depth: int | None
 ) -> tuple[Raster, Representation]:
     """The pixels, and a representation that lacks only its coding."""
-    if size or not content.startswith(MAGIC):
-        raster = decode_raster(content, source, size, eye)
+    if size or not is_record(content):
+        raster = decode_raster(content, source, size, eye, depth)
         return raster, _blank(raster)
     try:
         record = decode_any_record(content)
         image, *others = images_of_eye(stored_images(record), eye)
         if image.kind not in list(ImageType):
             raise InputError(f"kind {image.kind} has no image type in the 2011 record")
-        raster = decode_stored(image)
+        raster = decode_stored(image, depth)
+        header = _carried_over(record, image, _blank(raster))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     if others:
@@ -101,7 +112,7 @@ def _open(
                 f"the mask values {tuple(image.source.mask)} stay in the pixels, but readers of "
                 f"2011 records expect {_EYELID_MASK} for eyelids and {_SCLERA_MASK} for the sclera"
             )
-    return raster, _carried_over(record, image, _blank(raster))
+    return raster, header
 
 
 def _blank(raster: Raster) -> Representation:
@@ -114,7 +125,22 @@ def _carried_over(record: AnyRecord, image: StoredImage, blank: Representation) 
     if isinstance(source, Representation):
         kept = replace(source, width=blank.width, height=blank.height, properties=orientation)
         return replace(kept, data=b"", number=1, depth=8, uncounted=0)
-    assert not isinstance(record, Record2011)
+    if isinstance(source, Image17):
+        if source.eye not in list(Eye) or max(source.horizontal, source.vertical) > 2:
+            raise InputError("the record's eye or orientation has no meaning")
+        return replace(
+            blank,
+            eye=image.eye,
+            image_type=source.image_type,
+            properties=orientation,
+            captured=from_digits(source.date),
+            # 254, "not computed", has no place in a 2011 record.
+            quality=tuple(
+                q for q in source.quality if q.algorithm and (q.score <= 100 or q.score == 255)
+            ),
+            bounds=IrisBounds(0, 0, 0, 0, source.iris_diameter, source.iris_diameter),
+        )
+    assert not isinstance(record, Record2011 | AnsiNistFile)
     bounds = IrisBounds(0, 0, 0, 0, record.iris_diameter, record.iris_diameter)
     quality = QualityBlock(source.quality, 0, 0)
     if isinstance(source, IrisImage):

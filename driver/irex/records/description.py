@@ -7,26 +7,23 @@ from typing import Any
 from irex.errors import InputError
 from irex.formats.iris.chain_code import ChainCode
 from irex.formats.iris.codes import Kind, Orientation, Scan, Sensor
-from irex.formats.iris.iso2005 import Image2005, Record2005
+from irex.formats.iris.iso2005 import Image2005
 from irex.formats.iris.iso2011 import History, ImageType, Record2011, Representation
 from irex.formats.iris.record import UNDEFINED, IrisImage, Record
 from irex.formats.iris.record_file import (
+    STANDARDS,
     AnyRecord,
     StoredImage,
     eye_name,
     stored_images,
     version_of,
 )
+from irex.formats.iris.type17 import AnsiNistFile, Image17
 from irex.imaging.jpeg2000 import read_parameters
 from irex.imaging.record_images import decode_stored
+from irex.records.capture_time import from_digits
 
 Fields = dict[str, Any]
-
-_STANDARDS = {
-    Record: "IREX 08 Table 6",
-    Record2005: "ISO/IEC 19794-6:2005",
-    Record2011: "ISO/IEC 19794-6:2011",
-}
 
 
 def describe_record(record: AnyRecord) -> Fields:
@@ -36,7 +33,7 @@ def describe_record(record: AnyRecord) -> Fields:
     """
     return {
         "version": version_of(record),
-        "standard": _STANDARDS[type(record)],
+        "standard": STANDARDS[type(record)],
         **_header(record),
         "images": [_image(image) for image in stored_images(record)],
     }
@@ -47,6 +44,8 @@ def _name(codes: type[IntEnum], code: int) -> str:
 
 
 def _header(record: AnyRecord) -> Fields:
+    if isinstance(record, AnsiNistFile):
+        return {"record_types": list(record.record_types)}
     if isinstance(record, Record2011):
         return {"eyes_represented": record.eyes_represented, "certification": record.certification}
     if isinstance(record, Record):
@@ -82,13 +81,19 @@ def _image(image: StoredImage) -> Fields:
         "number": source.number,
         "horizontal_orientation": _name(Orientation, image.horizontal),
         "vertical_orientation": _name(Orientation, image.vertical),
-        "rotation_degrees": _degrees(source.rotation, 360),
-        "rotation_uncertainty_degrees": _degrees(source.rotation_uncertainty, 180),
     }
-    if isinstance(source, Image2005):
-        fields["quality"] = [{"score": source.quality, "vendor": None, "algorithm": None}]
-    else:
-        fields |= _table_6(source, image.kind) if isinstance(source, IrisImage) else _2011(source)
+    if not isinstance(source, Image17):
+        fields["rotation_degrees"] = _degrees(source.rotation, 360)
+        fields["rotation_uncertainty_degrees"] = _degrees(source.rotation_uncertainty, 180)
+    match source:
+        case Image2005():
+            fields["quality"] = [{"score": source.quality, "vendor": None, "algorithm": None}]
+        case IrisImage():
+            fields |= _table_6(source, image.kind)
+        case Representation():
+            fields |= _2011(source)
+        case Image17():
+            fields |= _type_17(source)
     try:
         if image.codec == "jpeg2000":
             fields["jpeg2000"] = asdict(read_parameters(source.data))
@@ -121,6 +126,17 @@ def _chain(chain: ChainCode | None) -> Fields | None:
     if chain is None:
         return None
     return {"x": chain.x, "y": chain.y, "steps": len(chain.directions), "closed": chain.closed}
+
+
+def _type_17(image: Image17) -> Fields:
+    return {
+        "quality": [block._asdict() for block in image.quality],
+        "image_type": int(image.image_type),
+        "image_type_name": _name(ImageType, image.image_type),
+        "captured": str(from_digits(image.date)) or None,
+        "scan": None if image.scan is None else _name(Scan, image.scan),
+        "iris_diameter": image.iris_diameter or None,
+    }
 
 
 def _2011(image: Representation) -> Fields:

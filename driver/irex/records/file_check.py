@@ -5,18 +5,20 @@ from pathlib import Path
 
 from irex.errors import InputError, IrexWarning, noting_warnings
 from irex.files import read_bytes
-from irex.formats import Record, Record2005, Record2011, RecordError
-from irex.formats.iris.iso_rules import iso_finding, iso_findings
+from irex.formats import Record, RecordError
+from irex.formats.iris.iso_rules import IsoRecord, iso_finding, iso_findings
 from irex.formats.iris.record_file import MAX_RECORD_BYTES, decode_any_record, stored_images
 from irex.formats.iris.record_rules import Finding
 from irex.imaging.record_images import decode_stored
 from irex.records.check import check_record
 
+_UNDECODED = ("jpeg-ls", "lossless jpeg", "raw YCC")  # Sound choices that only irex lacks.
+
 
 def check_record_file(path: Path | str) -> list[Finding]:
     """What is wrong with a record, faults first. Bytes that are no record are a fault too.
 
-    A '015' record is held to `check_record`. Of an ISO/IEC 19794-6 record, the structure, the
+    A '015' record is held to `check_record`. Of any other, the structure, the
     codes and the decoding of each image are checked, which is no certificate of conformance.
     """
     content = read_bytes(Path(path), MAX_RECORD_BYTES)
@@ -34,18 +36,17 @@ def check_record_file(path: Path | str) -> list[Finding]:
     return sorted(findings, key=lambda finding: not finding.shall)
 
 
-def _decoding_findings(record: Record2005 | Record2011) -> list[Finding]:
+def _decoding_findings(record: IsoRecord) -> list[Finding]:
     findings = []
     for place, image in enumerate(stored_images(record), 1):
         try:
             conversion = decode_stored(image).conversion
         except InputError as error:
-            # JPEG-LS is a sound choice that only irex lacks.
             findings.append(
-                iso_finding(record, f"image {place}: {error}", image.codec != "jpeg-ls")
+                iso_finding(record, f"image {place}: {error}", image.codec not in _UNDECODED)
             )
         else:
             if conversion and image.depth == 8 and not image.colour:
-                seen = f"image {place}: the record says 8-bit grey, but {conversion}"
+                seen = f"image {place}, which the record says is 8-bit grey: {conversion}"
                 findings.append(iso_finding(record, seen, shall=False))
     return findings

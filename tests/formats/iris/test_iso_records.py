@@ -9,7 +9,6 @@ from PIL import Image
 
 from irex.errors import InputError
 from irex.formats import Eye, Record2005, RecordError, read_record
-from irex.formats.iris.iso2005 import encode_2005
 from irex.formats.iris.iso2011 import (
     CaptureTime,
     IrisBounds,
@@ -28,6 +27,7 @@ from record_samples import (
     RECORDS_2005,
     RECORDS_2011,
     altered,
+    encode_2005,
     record_2005,
     texture,
 )

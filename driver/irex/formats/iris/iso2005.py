@@ -3,9 +3,8 @@
 import struct
 from dataclasses import dataclass, field
 
-from irex.errors import InputError
 from irex.formats.iris.record import UNDEFINED
-from irex.formats.iris.record_bytes import MAGIC, Cursor, RecordError
+from irex.formats.iris.record_bytes import Cursor, RecordError
 
 VERSIONS = ("010", "013")
 _HEADER = struct.Struct(">4s4sIHBHHHHHHBB16s")
@@ -86,27 +85,3 @@ def _decode_image(cursor: Cursor) -> Image2005:
         rotation=rotation,
         rotation_uncertainty=uncertainty,
     )
-
-
-def encode_2005(record: Record2005) -> bytes:
-    if record.version not in VERSIONS or len(record.device_unique_id) != 16:
-        raise InputError("a 2005 record has version '010' or '013', and a unique id of 16 bytes")
-    body = []
-    try:
-        for eye in record.eyes:
-            body.append(_EYE.pack(eye.eye, len(eye.images)))
-            for image in eye.images:
-                angles = image.rotation, image.rotation_uncertainty
-                body += (
-                    _IMAGE.pack(image.number, image.quality, *angles, len(image.data)),
-                    image.data,
-                )
-        header = _HEADER.pack(
-            MAGIC, record.version.encode(), _HEADER.size + sum(map(len, body)), record.sensor,
-            len(record.eyes), _HEADER.size, record.properties, record.iris_diameter,
-            record.image_format, record.width, record.height, record.depth, record.transformation,
-            record.device_unique_id,
-        )  # fmt: skip
-    except struct.error as error:
-        raise InputError(f"a value does not fit its field of the 2005 record: {error}") from None
-    return b"".join([header, *body])

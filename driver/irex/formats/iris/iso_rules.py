@@ -1,4 +1,4 @@
-"""What can be checked in the headers of ISO/IEC 19794-6 records.
+"""What can be checked in the headers of ISO/IEC 19794-6 records and ANSI/NIST-ITL Type-17.
 
 The rules are those that NIST's BiomDI tools and real records show, so passing them is no proof of
 conformance. A departure that real records are known to make is a warning.
@@ -17,35 +17,51 @@ from irex.formats.iris.iso2011 import (
     Representation,
 )
 from irex.formats.iris.record import QUALITY_NOT_COMPUTED
-from irex.formats.iris.record_file import stored_images
+from irex.formats.iris.record_file import STANDARDS, stored_images
 from irex.formats.iris.record_rules import Finding
+from irex.formats.iris.type17 import AnsiNistFile
 from irex.formats.quality.block import quality_block_faults
 
+IsoRecord = Record2005 | Record2011 | AnsiNistFile
 _Seen = Iterator[tuple[str, bool]]  # What was seen, and whether it is a fault.
 
 _EARLIEST = CaptureTime(1, 1, 1, 0, 0, 0, 0)
 _LATEST = CaptureTime(0xFFFE, 12, 31, 23, 59, 59, 999)
 
 
-def iso_finding(record: Record2005 | Record2011, seen: str, shall: bool = True) -> Finding:
-    year = 2005 if isinstance(record, Record2005) else 2011
-    return Finding("record-structure", f"ISO/IEC 19794-6:{year}", seen, shall)
+def iso_finding(record: IsoRecord, seen: str, shall: bool = True) -> Finding:
+    return Finding("record-structure", STANDARDS[type(record)], seen, shall)
 
 
-def iso_findings(record: Record2005 | Record2011) -> list[Finding]:
-    own = _record_2005(record) if isinstance(record, Record2005) else _record_2011(record)
+def iso_findings(record: IsoRecord) -> list[Finding]:
+    if isinstance(record, AnsiNistFile):
+        own = _type_17(record)
+    else:
+        own = _record_2005(record) if isinstance(record, Record2005) else _record_2011(record)
     return [iso_finding(record, *seen) for seen in (*_shared(record), *own)]
 
 
-def _shared(record: Record2005 | Record2011) -> _Seen:
+def _shared(record: IsoRecord) -> _Seen:
     images = stored_images(record)
     if not images:
         yield "the record holds no image", True
     for place, image in enumerate(images, 1):
         if image.eye not in list(Eye):
             yield f"image {place}: the eye is {image.eye}; expected 0, 1 or 2", True
-        if max(image.horizontal, image.vertical) > Orientation.FLIPPED:
-            yield f"image {place}: an orientation is 3; expected 0, 1 or 2", True
+        if (code := max(image.horizontal, image.vertical)) > Orientation.FLIPPED:
+            yield f"image {place}: an orientation is {code}; expected 0, 1 or 2", True
+
+
+def _type_17(record: AnsiNistFile) -> _Seen:
+    for place, image in enumerate(record.images, 1):
+        if image.image_type not in list(ImageType):
+            yield (
+                f"image {place}: the image type is {image.image_type}; expected 1, 2, 3 or 7",
+                True,
+            )
+        for score in (block.score for block in image.quality):
+            if score not in (*range(101), QUALITY_NOT_COMPUTED, 255):
+                yield f"image {place}: the quality is {score}; expected 0 to 100, 254 or 255", True
 
 
 def _record_2005(record: Record2005) -> _Seen:

@@ -6,15 +6,23 @@ from pathlib import Path
 
 from irex.errors import InputError
 from irex.files import read_bytes
-from irex.formats.iris import iso2005, iso2011
+from irex.formats.iris import iso2005, iso2011, type17
 from irex.formats.iris.codes import Eye, Kind
 from irex.formats.iris.iso2005 import Image2005, Record2005
 from irex.formats.iris.iso2011 import History, ImageType, Record2011, Representation
+from irex.formats.iris.recognition import kindred_name, unwrapped
 from irex.formats.iris.record import IrisImage, Record
 from irex.formats.iris.record_bytes import Cursor, RecordError, decode_record
+from irex.formats.iris.type17 import AnsiNistFile, Image17
 
-AnyRecord = Record | Record2005 | Record2011
+AnyRecord = Record | Record2005 | Record2011 | AnsiNistFile
 
+STANDARDS = {
+    Record: "IREX 08 Table 6",
+    Record2005: "ISO/IEC 19794-6:2005",
+    Record2011: "ISO/IEC 19794-6:2011",
+    AnsiNistFile: "ANSI/NIST-ITL Type-17",
+}
 MAX_RECORD_BYTES = 512 * 2**20
 # In the older records, each grey format's code plus 2 is its colour format.
 _OLDER_CODECS = {
@@ -23,13 +31,21 @@ _OLDER_CODECS = {
     for colour in (0, 2)
 }
 _CODECS_2011 = {int(code): code.name.lower() for code in iso2011.Format2011}
+_CODECS_17 = {
+    "NONE": "raw",
+    "JPEGB": "jpeg",
+    "JPEGL": "lossless jpeg",
+    "JP2": "jpeg2000",
+    "JP2L": "jpeg2000",
+    "PNG": "png",
+}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StoredImage:
     """`kind` is that of the '015' record. A `size` of 0 by 0 is not stated."""
 
-    source: IrisImage | Image2005 | Representation = field(repr=False)
+    source: IrisImage | Image2005 | Representation | Image17 = field(repr=False)
     eye: int
     kind: int
     codec: str
@@ -42,6 +58,11 @@ class StoredImage:
 
 
 def decode_any_record(content: bytes) -> AnyRecord:
+    content = unwrapped(content)
+    if type17.START.match(content):
+        return type17.decode_ansi_nist(content)
+    if name := kindred_name(content):
+        raise RecordError(0, f"this is {name}")
     version = Cursor(content).expect_version("015", *iso2005.VERSIONS, iso2011.VERSION)
     if version in iso2005.VERSIONS:
         return iso2005.decode_2005(content)
@@ -49,7 +70,8 @@ def decode_any_record(content: bytes) -> AnyRecord:
 
 
 def read_record(path: Path | str) -> AnyRecord:
-    """Read a '015' record, or an ISO/IEC 19794-6 record of 2005 or 2011."""
+    """Read a '015' record, an ISO/IEC 19794-6 record of 2005 or 2011, or the Type-17 records of
+    an ANSI/NIST-ITL file. Each may be in base64."""
     try:
         return decode_any_record(read_bytes(Path(path), MAX_RECORD_BYTES))
     except RecordError as error:
@@ -57,12 +79,14 @@ def read_record(path: Path | str) -> AnyRecord:
 
 
 def version_of(record: AnyRecord) -> str:
-    if isinstance(record, Record2005):
+    if isinstance(record, Record2005 | AnsiNistFile):
         return record.version
     return "015" if isinstance(record, Record) else iso2011.VERSION
 
 
 def stored_images(record: AnyRecord) -> list[StoredImage]:
+    if isinstance(record, AnsiNistFile):
+        return [_from_type_17(image) for image in record.images]
     if isinstance(record, Record2011):
         return [_from_2011(image) for image in record.representations]
     if isinstance(record, Record2005):
@@ -103,6 +127,21 @@ def _from_2011(image: Representation) -> StoredImage:
         horizontal=image.properties & 3,
         vertical=image.properties >> 2 & 3,
         lossy_before=image.history == History.LOSSY,
+    )
+
+
+def _from_type_17(image: Image17) -> StoredImage:
+    codec = _CODECS_17.get(image.compression, repr(image.compression[:20]))
+    return StoredImage(
+        source=image,
+        eye=image.eye,
+        kind=Kind.RAW if image.image_type == ImageType.VGA else image.image_type,
+        codec="raw YCC" if codec == "raw" and "YCC" in image.colour_space else codec,
+        size=(image.width, image.height),
+        depth=image.depth,
+        horizontal=image.horizontal,
+        vertical=image.vertical,
+        colour=image.depth > 16,
     )
 
 
