@@ -1,7 +1,6 @@
 """The C declarations, read from the installed headers, and the installed native files."""
 
 import functools
-import io
 import re
 from pathlib import Path
 from typing import Any
@@ -32,7 +31,7 @@ def _declarations(header: str) -> str:
 @functools.cache
 def ffi() -> Any:
     declared = cffi.FFI()
-    declared.cdef("".join(map(_declarations, ("irex.h", "host.h", "numeric.h"))))
+    declared.cdef("".join(map(_declarations, ("irex.h", "host.h", "sandbox.h", "numeric.h"))))
     return declared
 
 
@@ -46,13 +45,3 @@ def pointer(array: NDArray[Any]) -> Any:
     """An array as an argument of the native helper. One that is not contiguous is copied."""
     element = "double" if array.dtype == np.float64 else f"{array.dtype.name}_t"
     return ffi().from_buffer(f"{element}[]", np.require(array, requirements=["C", "A"]))
-
-
-@functools.cache
-def compiled_declarations() -> str:
-    """Python source that defines `ffi`. A host starts five times as fast without the parser."""
-    from cffi.recompiler import make_py_source
-
-    source = io.StringIO()
-    make_py_source(ffi(), "irex_declarations", source)
-    return source.getvalue()

@@ -7,7 +7,7 @@ import pytest
 
 import formula_sdk
 from formula_sdk import ROOT, compile_c
-from irex import InputError, IrexError
+from irex import InputError
 from irex.sandbox import confinement
 from irex.sdk import Limits, load_sdk
 from irex.sdk.irex08 import calls
@@ -62,8 +62,7 @@ def test_a_dependency_beside_the_library_loads_and_counts_in_its_digest(tmp_path
     salt_library(folder, 9)
     second = load_sdk(folder)
     assert score(second) == 9 and first.digest != second.digest
-    with pytest.raises(IrexError, match="changed during the run"):
-        score(first)
+    assert score(first) == 7
 
 
 def test_a_library_that_is_opened_later_counts_in_the_digest(tmp_path):

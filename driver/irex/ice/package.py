@@ -12,7 +12,7 @@ from irex.errors import InputError
 from irex.files import write_error
 from irex.ice.wrapper import load_matcher
 from irex.sdk import Sdk, load_sdk
-from irex.sdk.ice.installation import FORMAT_VERSION, MARKER, PYTHON_VARIABLE
+from irex.sdk.ice.installation import FORMAT_VERSION, MARKER, PYTHON_VARIABLE, packaged_reads
 from irex.sdk.ice.tree import WRITABLE
 from irex.sdk.irex08.copying import copy_sdk
 
@@ -39,7 +39,8 @@ def package_sdk(sdk: Sdk | Path | str, folder: Path | str) -> Path:
         with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
             tree = Path(scratch, folder.name)
             _lay_out(sdk, tree)
-            load_sdk(tree / "lib", name=f"the copy of {sdk.name}")
+            library = tree / "lib" / "libIREX.so"
+            load_sdk(library, name=f"the copy of {sdk.name}", read=packaged_reads(library))
             folder.mkdir(exist_ok=True)
             for member in sorted(tree.iterdir(), reverse=True):  # bin comes last.
                 os.replace(member, folder / member.name)
@@ -51,9 +52,9 @@ def package_sdk(sdk: Sdk | Path | str, folder: Path | str) -> Path:
 def _lay_out(sdk: Sdk, tree: Path) -> None:
     for name in ("bin", "lib", *WRITABLE):
         (tree / name).mkdir(parents=True)
-    copy_sdk(sdk, tree / "lib")
+    read = list(map(str, copy_sdk(sdk, tree / "lib")))
     facts = {"format_version": FORMAT_VERSION, "irex": irex.__version__, "sdk_sha256": sdk.digest}
-    (tree / MARKER).write_text(json.dumps(facts, indent=2) + "\n")
+    (tree / MARKER).write_text(json.dumps(facts | {"read": read}, indent=2) + "\n")
     launcher = tree / "bin" / tree.name
     text = _LAUNCHER.format(python=shlex.quote(sys.executable), variable=PYTHON_VARIABLE)
     launcher.write_bytes(os.fsencode(text))

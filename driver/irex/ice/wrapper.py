@@ -21,6 +21,7 @@ from irex.formats.ice.sigset import read_sigset, write_sigset
 from irex.ice.extraction import Extractor, Side, locate
 from irex.ice.signatures import FAILED, Group, signature_quality, signature_scores
 from irex.sdk import Limits, Sdk, load_sdk
+from irex.sdk.ice.installation import packaged_reads
 from irex.sdk.irex08 import calls
 from irex.sdk.irex08.session import Session
 
@@ -42,7 +43,8 @@ class IceSummary:
 
 
 def load_matcher(sdk: Sdk | Path | str, limits: Limits | None = None) -> Sdk:
-    sdk = sdk if isinstance(sdk, Sdk) else load_sdk(sdk, limits=limits)
+    if not isinstance(sdk, Sdk):
+        sdk = load_sdk(sdk, limits=limits, read=packaged_reads(Path(sdk)))
     if not sdk.is_matcher:
         raise InputError(
             f"{sdk.name}: not a matcher, which needs {calls.MATCH} and a whole template option"
@@ -106,7 +108,7 @@ def run_ice(
                 progress("Comparisons", (start + len(strip)) * shape[1], shape[0] * shape[1])
         _write_qualities(extractor, rated, sdk)
         for attempt in session.take_conduct().attempts:
-            log(f"an attempt of the SDK was blocked: {attempt}")
+            log(f"an attempt of the SDK was blocked: {attempt} {attempt.read_line}".strip())
         log(f"wrote {matrix}; {failed} of {shape[0] * shape[1]} cells hold no score")
     if failed:
         warn(f"{failed:,} of {shape[0] * shape[1]:,} cells hold no score; {log_file} says why")

@@ -1,116 +1,122 @@
-"""One host process: starting it, talking to it under limits, and saying how it died."""
+"""One host process: talking to it under limits, and saying how it died.
+
+A host is any program that speaks this protocol, as channel.h does for C and guest.py for Python.
+It reads a random token, and gives an empty answer before any code of the vendor's runs. From then
+on it reads requests, each `guest.REQUEST` and its bytes, and gives any number of answers to each,
+each `guest.ANSWER` and its bytes. What the bytes mean is the adapter's business.
+"""
 
 import contextlib
+import errno
 import fcntl
-import marshal
 import os
 import re
 import select
-import signal
 import socket
 import struct
-import subprocess
-import sys
 import time
-from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import _cffi_backend
-
-from irex.binding import compiled_declarations, native_file
 from irex.errors import IrexError
 from irex.files import fill_standard_descriptors
-from irex.sandbox import confinement, host_main
-from irex.sandbox.confinement import Attempt, Confinement, Warden
+from irex.sandbox import guest
+from irex.sandbox.arena import Arena
+from irex.sandbox.bundle.watch import Watch
+from irex.sandbox.confinement import Conduct, Confinement, achieved, system_paths
+from irex.sandbox.launch import Launch, kill, spawn, with_own_folder
 from irex.sandbox.limits import CRASH, EXIT, MEMORY, TIMEOUT, Failure, Limits
+from irex.sandbox.machine import Vigil, fault, faults_named
+from irex.sandbox.processes import FROM_OUTSIDE, check_signal, family_uses_more, signal_name
+from irex.sandbox.warden import Warden
 
 _TICK_SECONDS = 0.05
 _START_SECONDS = 60.0
 _KEPT_OUTPUT = 2000
-_MOST_ATTEMPTS_KEPT = 100
-_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
+_MOST_ATTEMPTS_KEPT = 1000
+_CONFINED = struct.Struct("=ii")
 
 
 class HostDied(Exception):
-    """`doubtful` when the call in progress may be innocent, and deserves a try in a fresh host."""
+    """`doubtful` when the call in progress may be innocent, and deserves a try in a fresh host.
 
-    def __init__(self, failure: Failure, doubtful: bool = False) -> None:
+    `killed` when the cause was a signal that the host did not send itself.
+    """
+
+    def __init__(self, failure: Failure, doubtful: bool = False, killed: bool = False) -> None:
         super().__init__(failure)
-        self.failure = failure
-        self.doubtful = doubtful
-
-
-class LoadFailed(Exception):
-    """The dynamic loader's own words."""
-
-
-@dataclass
-class Conduct:
-    """What an SDK did that it should not have (7.4.2, 7.4.3, 7.4.5)."""
-
-    stdout: bytes = b""
-    stderr: bytes = b""
-    read_stdin: bool = False
-    attempts: Counter[Attempt] = field(default_factory=Counter)
+        self.failure, self.doubtful, self.killed = failure, doubtful or killed, killed
 
 
 class Host:
-    """Loads the first of `libraries`, and may read the others. `search_path` holds the folders
-    where the loader looks for them, the vendor's own first.
-    """
+    """Started by a `Supervisor`. When it is made, the host has given its first answer."""
 
     def __init__(
         self,
-        libraries: list[Path],
-        search_path: list[Path],
+        name: str,
+        launch: Launch,
         limits: Limits,
-        arena: int,
+        watch: Watch,
+        arena: Arena,
         conduct: Conduct,
-        functions: Sequence[str],
     ) -> None:
-        self._functions = tuple(functions)
-        self._limits, self.conduct = limits, conduct
-        self._token = os.urandom(16)
+        self._name, self._limits, self._arena, self.conduct = name, limits, arena, conduct
+        self._token = os.urandom(guest.TOKEN_BYTES)
+        self._may_fork, self._family_seen = launch.may_fork, 0.0
         self._warden: Warden | None = None
         self._last_words = b""
         self.confinement = Confinement()
         self._closing = contextlib.ExitStack()
         try:
-            self._spawn(search_path, arena)
-            self._load(libraries, search_path)
+            with faults_named(f"{name}: starting a host"):
+                self._start(with_own_folder(launch, self._closing), watch)
         except BaseException:
             self.close()
             raise
 
-    def _spawn(self, search_path: list[Path], arena: int) -> None:
+    def _start(self, launch: Launch, watch: Watch) -> None:
+        self._vigil = Vigil(self._name, self._limits.memory_mb, launch.writable)
+        given = (launch.command[0], *launch.readable)
+        readable = [*map(os.path.realpath, given), *watch.readable(), *system_paths()]
+        self._spawn(launch, readable if self._limits.confine else None)
+        try:
+            self._await(select.POLLIN, _START_SECONDS)
+            report, listeners, flags, _ = socket.recv_fds(self._channel, _CONFINED.size, 1)
+            for listener in listeners:
+                self._closing.callback(os.close, listener)
+                writable = list(map(os.path.realpath, launch.writable))
+                self._warden = Warden(listener, self.pid, readable, writable, watch)
+                self._poll.register(listener, select.POLLIN)
+            if flags & socket.MSG_CTRUNC:
+                raise OSError(errno.EMFILE, "")
+            if not report:
+                raise self._death()
+            if self._limits.confine:
+                self.confinement = achieved(*_CONFINED.unpack(report))
+            if not self._warden:
+                watch.opened("/")
+            self._write(self._token)
+            self.receive(_START_SECONDS, 0)
+        except (HostDied, ConnectionError) as error:
+            self.check_machine()
+            blocked = "".join(f"; blocked, {each}" for each in list(self.conduct.attempts)[:5])
+            raise IrexError(f"{self._name}: a host did not start: {error}{blocked}") from None
+
+    def _spawn(self, launch: Launch, readable: list[str] | None) -> None:
         fill_standard_descriptors()
         self._channel, far_end = socket.socketpair()
         self._closing.enter_context(self._channel)
-        # Input with something in it: the position shows whether it was read.
-        self._stdin = os.memfd_create("stdin", os.MFD_CLOEXEC | os.MFD_ALLOW_SEALING)
-        self._closing.callback(os.close, self._stdin)
-        os.pwrite(self._stdin, b"\n", 0)
-        fcntl.fcntl(self._stdin, fcntl.F_ADD_SEALS, fcntl.F_SEAL_WRITE | fcntl.F_SEAL_GROW)
-        descriptors = (far_end.fileno(), arena)
-        folders = [".", "lib", "lib64", *map(str, search_path[1:])]
         with far_end:
-            self._process = subprocess.Popen(
-                [sys.executable, "-I", "-S", host_main.__file__, *map(str, descriptors)],
-                stdin=self._stdin,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                pass_fds=descriptors,
-                cwd="/proc",  # No library lies here; see `Server.load`.
-                env={"LD_LIBRARY_PATH": ":".join(folders), "LC_ALL": "C"},
-                start_new_session=True,
-            )
-        self._closing.enter_context(self._process)
-        self._closing.callback(self._kill)
+            # Input with something in it: the position shows whether it was read.
+            self._stdin = os.memfd_create("stdin", os.MFD_CLOEXEC | os.MFD_ALLOW_SEALING)
+            self._closing.callback(os.close, self._stdin)
+            os.pwrite(self._stdin, b"\n", 0)
+            fcntl.fcntl(self._stdin, fcntl.F_ADD_SEALS, fcntl.F_SEAL_WRITE | fcntl.F_SEAL_GROW)
+            arena = self._arena.descriptor
+            self._process = spawn(launch, readable, far_end, arena, self._stdin, self._closing)
+        self.pid = self._process.pid
         # Kept open, as it is read after every call.
-        self._status = os.open(f"/proc/{self._process.pid}/status", os.O_RDONLY)
+        self._status = os.open(f"/proc/{self.pid}/status", os.O_RDONLY)
         self._closing.callback(os.close, self._status)
         assert self._process.stdout and self._process.stderr
         self._streams = {
@@ -121,51 +127,17 @@ class Host:
         for descriptor in (self._channel.fileno(), *self._streams):
             os.set_blocking(descriptor, False)
             self._poll.register(descriptor, select.POLLIN)
-        with contextlib.suppress(OSError):  # If memory runs out, the kernel should pick the host.
-            Path(f"/proc/{self._process.pid}/oom_score_adj").write_text("1000")
 
-    def _load(self, libraries: list[Path], search_path: list[Path]) -> None:
-        readable = confinement.readable_paths(libraries)
-        self.send(
-            {
-                "backend_folder": os.path.dirname(_cffi_backend.__file__),
-                "declarations": compiled_declarations(),
-                "native": str(native_file("libirex_host.so")),
-                "parent": os.getpid(),
-                "token": self._token,
-                "library": str(libraries[0]),
-                "folder": str(search_path[0]),
-                "functions": self._functions,
-                "readable": list(map(os.fsencode, readable)) if self._limits.confine else None,
-                "may_listen": confinement.kernel_can_carry_on(),
-            }
-        )
-        try:
-            self._await(select.POLLIN, _START_SECONDS)
-            for listener in socket.recv_fds(self._channel, 1, 1)[1]:
-                self._closing.callback(os.close, listener)
-                self._warden = Warden(listener, self._process.pid, readable)
-                self._poll.register(listener, select.POLLIN)
-            if report := self.receive(_START_SECONDS):
-                self.confinement = confinement.achieved(*struct.unpack("=ii", report))
-        except (HostDied, ConnectionError) as error:
-            raise IrexError(f"a host process could not be started: {error}") from None
-        before = self._mapped_files()
-        self.send(None)
-        answer = os.fsdecode(self.receive(max(self._limits.call_seconds, _START_SECONDS / 6)))
-        if answer.startswith("!"):
-            raise LoadFailed(answer[1:])
-        self.exports = frozenset(answer[1:].split())
-        self.loaded_files = sorted(self._mapped_files() - before)
-
-    def _mapped_files(self) -> set[Path]:
-        lines = os.fsdecode(Path(f"/proc/{self._process.pid}/maps").read_bytes()).splitlines()
-        return {Path(line[line.index("/") :]) for line in lines if "/" in line}
+    def mapped_files(self) -> set[Path]:
+        lines = os.fsdecode(Path(f"/proc/{self.pid}/maps").read_bytes()).split("\n")
+        return {
+            Path(line[line.index("/") :].replace("\\012", "\n")) for line in lines if "/" in line
+        }
 
     @property
     def alive(self) -> bool:
         flags = os.WEXITED | os.WNOHANG | os.WNOWAIT
-        return os.waitid(os.P_PID, self._process.pid, flags) is None
+        return self._process.returncode is None and os.waitid(os.P_PID, self.pid, flags) is None
 
     def memory_bytes(self, measure: str = "VmHWM") -> int:
         """Resident memory: VmHWM at its peak, VmRSS or RssAnon now."""
@@ -173,30 +145,47 @@ class Host:
         found = re.search(measure.encode() + rb":\s*(\d+) kB", status)
         return int(found[1]) * 1024 if found else 0
 
-    def send(self, message: Any) -> None:
-        body = marshal.dumps(message)
-        for part in (host_main.LENGTH.pack(len(body)), body):
-            pending = memoryview(part)
-            while pending:
-                try:
-                    pending = pending[self._channel.send(pending, socket.MSG_NOSIGNAL) :]
-                except BlockingIOError:
-                    self._await(select.POLLOUT, _START_SECONDS)
-                except ConnectionError:
-                    raise HostDied(self._death().failure, doubtful=True) from None
+    def check_machine(self) -> None:
+        """Raise an IrexError if the machine may be why a call in this host failed."""
+        self._vigil.check(self._last_words)
+
+    def send(self, request: bytes) -> None:
+        self._write(guest.REQUEST.pack(len(request), self._arena.size) + request)
+
+    def _write(self, content: bytes) -> None:
+        pending = memoryview(content)
+        while pending:
+            try:
+                pending = pending[self._channel.send(pending, socket.MSG_NOSIGNAL) :]
+            except BlockingIOError:
+                self._await(select.POLLOUT, _START_SECONDS)
+            except ConnectionError:
+                death = self._death()
+                raise HostDied(death.failure, True, death.killed) from None
 
     def receive(
         self, seconds: float, most: int = 1 << 16, progress: Callable[[], int] = int
     ) -> bytes:
-        """The next answer. The time limit starts again whenever `progress` changes."""
-        frame = self._read(host_main.FRAME.size, seconds, progress)
-        token, size = host_main.FRAME.unpack(frame)
+        """The next answer, of at most `most` bytes. The time starts again if `progress` changes."""
+        token, size = guest.ANSWER.unpack(self._read(guest.ANSWER.size, seconds, progress))
         if token != self._token or size > most:
             raise HostDied(Failure(CRASH, "it wrote into the host's channel"))
+        if size < 0:
+            raise fault(f"the host of {self._name}", -size)
         payload = self._read(size, _START_SECONDS, int)
         self._check_memory()
         self._note_streams()
         return payload
+
+    def end(self, request: bytes, seconds: float) -> None:
+        """Send a request on which the host exits. Raises HostDied unless its status is 0."""
+        self.send(request)
+        try:
+            self.receive(seconds, -1)
+        except HostDied:
+            self._note_streams()
+            if self._process.returncode != 0:
+                raise
 
     def _read(self, size: int, seconds: float, progress: Callable[[], int]) -> bytes:
         content = bytearray(size)
@@ -229,6 +218,7 @@ class Host:
             if mark != (mark := progress()):
                 waited = 0.0
             self._check_memory()
+            self._vigil.look()
             dead = not self.alive
             # It may have answered this call since the last look, and died in the next.
             if (dead or waited > seconds) and self._channel.fileno() in dict(self._poll.poll(0)):
@@ -266,7 +256,13 @@ class Host:
             os.lseek(self._stdin, 0, os.SEEK_SET)
 
     def _check_memory(self) -> None:
-        if self.memory_bytes() > self._limits.memory_mb * 2**20:
+        most = self._limits.memory_mb * 2**20 + self._arena.size  # The driver filled the arena.
+        over = self.memory_bytes() > most
+        # Finding a process's children is slow.
+        if self._may_fork and (now := time.monotonic()) - self._family_seen > 10 * _TICK_SECONDS:
+            self._family_seen = now
+            over = over or family_uses_more(self.pid, most, itself=True)
+        if over:
             # Earlier calls may have leaked it, or the next call may be under way.
             raise HostDied(Failure(MEMORY, f"over {self._limits.memory_mb:,} MB"), True)
 
@@ -276,21 +272,19 @@ class Host:
             time.sleep(0.001)
         if self.alive:
             return HostDied(Failure(CRASH, "it closed the host's channel"))
-        self._kill()
+        kill(self._process)
         self._note_streams()
         status = self._process.wait()
         lines = self._last_words.decode(errors="replace").strip().splitlines()
         said = f"; last said: {lines[-1][:200]}" if lines else ""
         if status >= 0:
             return HostDied(Failure(EXIT, f"status {status}{said}"))
-        names = {number.value: number.name for number in signal.Signals}
-        cause = names.get(-status, f"signal {-status}")
-        return HostDied(Failure(CRASH, cause + said), -status in _FROM_OUTSIDE)
-
-    def _kill(self) -> None:
-        if self._process.returncode is None:  # Once reaped, its number may be another's.
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+        check_signal(self._name, -status)
+        # Without a warden the sender is unknown, but programs seldom use SIGKILL on themselves.
+        own = self._warden.signalled_itself if self._warden else set(FROM_OUTSIDE[1:])
+        doubtful = -status in FROM_OUTSIDE
+        failure = Failure(CRASH, signal_name(-status) + said)
+        return HostDied(failure, doubtful, doubtful and -status not in own)
 
     def close(self) -> None:
         self._closing.close()

@@ -7,6 +7,7 @@ takes the report, a line of JSON at a time. The program's own output goes to sta
 
 import contextlib
 import ctypes
+import errno
 import json
 import os
 import select
@@ -36,8 +37,10 @@ def become_program(setup: dict[str, Any], native: ctypes.CDLL, keeper: int) -> N
         if setup["confine"]:
             paths = [os.fsencode(path) for path in (*setup["writable"], *setup["readable"])]
             array = (ctypes.c_char_p * len(paths))(*paths)
-            files = native.program_restrict_files(array, len(paths), len(setup["writable"]))
-            report(channel, files=files, calls=native.program_restrict_calls())
+            files = native.restrict_files(array, len(paths), len(setup["writable"]))
+            report(channel, files=files, calls=(calls := native.program_restrict_calls()))
+            if {-files, -calls} & {errno.EMFILE, errno.ENFILE, errno.ENOMEM}:
+                return  # This kernel can confine it, but just now has not.
         if setup["command"]:
             os.execve(setup["command"][0], setup["command"], setup["environment"])
     except OSError as error:
@@ -77,7 +80,11 @@ def main() -> None:
     setup = json.loads(sys.stdin.buffer.readline())
     native, keeper = ctypes.CDLL(setup["native"]), os.getpid()
     native.program_adopt_orphans()
-    if not (program := os.fork()):
+    try:
+        program = os.fork()
+    except OSError as error:
+        return report(1, error=error.errno, status=None)
+    if not program:
         try:
             become_program(setup, native, keeper)
         finally:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from irex.sandbox.host import Conduct
+from irex.sandbox.confinement import Conduct
 from irex.sandbox.limits import TIMEOUT
 from irex.sdk.irex08 import calls
 from irex.sdk.irex08.calls import Call, Reply

@@ -4,6 +4,7 @@ The tree only asks. Which folders that means is decided here, so no tree can nam
 """
 
 import json
+import os
 import site
 import sys
 import sysconfig
@@ -31,6 +32,20 @@ def is_package(root: Path) -> bool:
     if version != FORMAT_VERSION:
         raise InputError(f"{path}: format {version}; this irex reads {FORMAT_VERSION}")
     return True
+
+
+def packaged_reads(library: Path) -> list[Path]:
+    """What a packaged SDK may read: the files that came with it. Other libraries have none."""
+    marker = library.with_name(MARKER.name)
+    if library.parent.name != MARKER.parent.name or not is_package(library.parent.parent):
+        return []
+    places = json.loads(read_bytes(marker, 2**16)).get("read", [])
+    if not isinstance(places, list) or not all(
+        isinstance(place, str) and not os.path.isabs(place) and ".." not in Path(place).parts
+        for place in places
+    ):
+        raise InputError(f"{marker} is damaged; make the tree again with `irex ice package`")
+    return [library.parent / place for place in places]
 
 
 def installation_paths() -> list[Path]:

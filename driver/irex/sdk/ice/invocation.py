@@ -1,25 +1,31 @@
 """One run of a participant: a private copy of its tree, the call, and checking its matrix."""
 
+import contextlib
 import os
+import signal
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irex.errors import InputError, IrexError
-from irex.files import write_error
+from irex.errors import InputError
 from irex.formats.ice.matrix import FLT_MAX, Sense, read_matrix
-from irex.sandbox.limits import Failure
-from irex.sandbox.program import PROGRAM_FOLDERS, Ending, Program, run_program
-from irex.sdk import Limits
+from irex.sandbox.bundle.watch import Watch
+from irex.sandbox.limits import Failure, Limits
+from irex.sandbox.machine import MachineFault, faults_named
+from irex.sandbox.processes import killed_again
+from irex.sandbox.program import PROGRAM_FOLDERS, Program, run_program
+from irex.sandbox.temporary import is_plain, temporary_folder
 from irex.sdk.ice import staging
 from irex.sdk.ice.installation import installation_environment
+from irex.sdk.ice.outputs import complaint, is_plain_file
 from irex.sdk.ice.participant import Participant
+from irex.sdk.ice.qualities import Qualities, read_qualities
 from irex.sdk.ice.staging import Exhibit
-from irex.sdk.ice.tree import WRITABLE, content_digest
+from irex.sdk.ice.tree import WRITABLE
 
 BAD_MATRIX = "bad matrix"
 
@@ -31,6 +37,8 @@ class Answer:
     cells: NDArray[np.float32]
     sense: Sense
     wall_ns: int
+    target_qualities: Qualities
+    query_qualities: Qualities
 
     def dissimilarities(self) -> NDArray[np.float64]:
         """NaN is a failure. Widening and negating are exact, so ties and order are kept."""
@@ -62,26 +70,73 @@ def invoke(
     scratch: Path,
     sense: Sense | None = None,
 ) -> Answer | Failure:
-    """Run it in a new folder within `scratch`. `sense` is that of its earlier matrices."""
+    """Run it in a new folder within `scratch`. `sense` is that of its earlier matrices.
+
+    What the machine may have caused is never a `Failure`, but raises an IrexError.
+    """
     seconds = participant.seconds or time_limit(limits, len(targets), len(queries))
-    may_repeat = True
-    while True:
-        scratch.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
-            tree = Path(folder, _tree_name(participant)).resolve()
-            try:
-                _copy(participant, tree)
-                rows, columns = staging.stage(tree, targets, queries)
-            except OSError as error:
-                raise write_error(Path(error.filename or folder), error) from None
-            ending = run_program(_program(participant, tree), limits, seconds)
-            if ending.killed and may_repeat:
-                may_repeat = False
-                continue
-            found = ending.failure or _read(tree, (len(queries), len(targets)), sense)
-            if isinstance(found, Failure):
-                return Failure(found.outcome, found.detail + _last_words(ending, tree))
-            return Answer(found[0][np.ix_(rows, columns)], found[1], ending.wall_ns)
+    watch = Watch(participant.name, participant.bundle)
+    for part in participant.bundle.parts:
+        if not part.copied:
+            watch.opened(str(part.path))
+
+    def run(may_repeat: bool = True) -> Answer | Failure:
+        with _laid_out(participant, watch, limits, scratch) as (tree, program):
+            rows, columns = staging.stage(tree, targets, queries)
+            ending = run_program(program, limits, seconds)
+            if ending.killed_by == signal.SIGKILL and not may_repeat:
+                raise killed_again(participant.name, ending.failure)
+            if not (ending.killed_by and may_repeat):
+                found = ending.failure or _read(tree, (len(queries), len(targets)), sense)
+                log, room = _end_of_log(tree), 4 * len(queries) * len(targets)
+                if isinstance(found, Failure):
+                    ending.check_machine(log, room)
+                    said = _last_words(ending.output.strip() or log, program)
+                    return Failure(found.outcome, found.detail + said)
+                qualities = _qualities(tree, rows, columns)
+                answer = Answer(
+                    found[0][np.ix_(rows, columns)], found[1], ending.wall_ns, *qualities
+                )
+                if _is_wanting(answer, tree):  # It may have carried on without what it needed.
+                    ending.check_machine(log, room)
+                return answer
+        return run(may_repeat=False)
+
+    with faults_named(scratch):
+        return watch.undisturbed(run)
+
+
+@contextlib.contextmanager
+def _laid_out(
+    participant: Participant, watch: Watch, limits: Limits, scratch: Path
+) -> Iterator[tuple[Path, Program]]:
+    scratch.mkdir(parents=True, exist_ok=True)
+    if os.statvfs(scratch).f_flag & os.ST_NOEXEC:
+        raise MachineFault(scratch, "this disk is mounted noexec, so no program can run from it")
+    watch.mark_used()
+    with contextlib.ExitStack() as stack:
+        folder = tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True)
+        tree = alias = Path(stack.enter_context(folder), _tree_name(participant)).resolve()
+        copy = watch.place(participant.tree.root)
+        # Unconfined it could write to a shared file, and a packaged SDK refuses links out.
+        participant.tree.lay_out(copy, tree, limits.confine, not participant.packaged)
+        if not is_plain(tree):  # A colon would split a search path, and a space a script's word.
+            (alias := stack.enter_context(temporary_folder()) / "tree").symlink_to(tree)
+        yield tree, _program(participant, tree, alias, copy)
+
+
+def _qualities(tree: Path, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> list[Qualities]:
+    sides = zip(staging.QUALITIES, (staging.TARGET, staging.QUERY), (columns, rows), strict=True)
+    return [
+        read_qualities(tree / file, [staging.signature_name(sigset, at) for at in places.tolist()])
+        for file, sigset, places in sides
+    ]
+
+
+def _is_wanting(answer: Answer, tree: Path) -> bool:
+    sides = zip(staging.QUALITIES, (answer.target_qualities, answer.query_qualities), strict=True)
+    spoilt = any(found.scores is None and os.path.lexists(tree / file) for file, found in sides)
+    return spoilt or bool(np.isnan(answer.dissimilarities()).any())
 
 
 def _tree_name(participant: Participant) -> str:
@@ -90,45 +145,33 @@ def _tree_name(participant: Participant) -> str:
     return f"{name}_" if name in ("inputs", "output") else name
 
 
-def _copy(participant: Participant, folder: Path) -> None:
-    tree = participant.tree
-    tree.copy_to(folder)
-    if content_digest(tree.files()) != participant.tree_digest:
-        raise IrexError(f"{participant.name}: {tree.root} changed during the run; run it again")
-
-
-def _program(participant: Participant, tree: Path) -> Program:
+def _program(participant: Participant, tree: Path, alias: Path, copy: Path) -> Program:
     environment = {
-        "PATH": ":".join([str(tree / "bin"), *PROGRAM_FOLDERS]),
-        "LD_LIBRARY_PATH": str(tree / "lib"),
-        "HOME": str(tree / "temp"),
-        "TMPDIR": str(tree / "temp"),
-        "LC_ALL": "C",
+        "PATH": ":".join([str(alias / "bin"), *PROGRAM_FOLDERS]),
+        "LD_LIBRARY_PATH": str(alias / "lib"),
+        "HOME": str(alias / "temp"),
+        "TMPDIR": str(alias / "temp"),
         **(installation_environment() if participant.packaged else {}),
     }
     command = [
         f"bin/{participant.tree.executable}", staging.PARAMETERS, staging.IMAGES,
         staging.TARGET, staging.QUERY, staging.MATRIX, *staging.QUALITIES,
     ]  # fmt: skip
-    readable = [tree, tree / staging.INPUTS, *participant.readable]
-    return Program(command, tree, environment, readable, [tree / name for name in WRITABLE])
-
-
-def _is_plain_file(path: Path) -> bool:
-    """The driver is not confined, so it follows no link of the participant's and opens no pipe."""
-    return not os.path.islink(path) and os.path.isfile(path)
+    readable = [tree, copy, tree / staging.INPUTS, *participant.readable]
+    writable = [tree / name for name in WRITABLE]
+    return Program(command, tree, environment, readable, writable, participant.name)
 
 
 def _read(
     tree: Path, shape: tuple[int, int], sense: Sense | None
 ) -> tuple[NDArray[np.float32], Sense] | Failure:
     path = tree / staging.MATRIX
-    if not _is_plain_file(path):
+    if not is_plain_file(path):
         return Failure(BAD_MATRIX, f"it wrote no file {staging.MATRIX}")
     try:
         matrix = read_matrix(path)
     except InputError as error:
-        return Failure(BAD_MATRIX, str(error).replace(str(path), path.name))
+        return Failure(BAD_MATRIX, complaint(path, error))
     names, expected = (matrix.target, matrix.query), (staging.TARGET, staging.QUERY)
     if matrix.shape != shape:
         cause = "it is {} × {}; expected {} queries × {} targets".format(*matrix.shape, *shape)
@@ -142,12 +185,18 @@ def _read(
     return Failure(BAD_MATRIX, cause)
 
 
-def _last_words(ending: Ending, tree: Path) -> str:
-    """The last line that it printed, or else that it logged."""
-    text, log = ending.output, tree / "output" / Path(staging.LOG).name
-    if not text.strip() and _is_plain_file(log) and os.access(log, os.R_OK):
-        with open(log, "rb") as file:
-            file.seek(max(0, log.stat().st_size - 2000))
-            text = file.read()
-    lines = text.decode(errors="replace").replace(f"{tree}/", "").strip().splitlines()
+def _end_of_log(tree: Path) -> bytes:
+    log = tree / "output" / Path(staging.LOG).name
+    if not (is_plain_file(log) and os.access(log, os.R_OK)):
+        return b""
+    with open(log, "rb") as file:
+        file.seek(max(0, log.stat().st_size - 2000))
+        return file.read()
+
+
+def _last_words(text: bytes, program: Program) -> str:
+    """The last line, without the folder that differs from run to run."""
+    for tree in (program.folder, Path(program.environment["HOME"]).parent):
+        text = text.replace(os.fsencode(f"{tree}/"), b"")
+    lines = text.decode(errors="replace").strip().splitlines()
     return f"; last said: {lines[-1][:200]}" if lines else ""

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import irex
 from irex.errors import InputError
+from irex.sandbox.bundle import Bundle, gather
+from irex.sandbox.bundle.cache import ensure_copy
 from irex.sandbox.confinement import Confinement
 from irex.sandbox.program import SYSTEM_PATHS, program_confinement
 from irex.sdk import Limits
 from irex.sdk.ice.installation import installation_paths, is_package
-from irex.sdk.ice.tree import Tree, content_digest, find_tree, walk
+from irex.sdk.ice.tree import WRITABLE, Tree, find_tree
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +27,7 @@ class Participant:
 
     name: str
     tree: Tree
-    tree_digest: str
+    bundle: Bundle
     digest: str
     readable: tuple[Path, ...]
     packaged: bool
@@ -45,40 +47,24 @@ def load_participant(
     try:
         tree = find_tree(path)
         packaged = is_package(tree.root)
-        folders = [folder.resolve(strict=True) for folder in declared]
-        readable = (*folders, *(installation_paths() if packaged else ()))
-        system = [Path(each).resolve() for each in SYSTEM_PATHS]
-        _check_privacy([tree.root, *((*readable, *system) if limits.confine else ())], private)
-        _check_links(tree, [tree.root, *readable, *system])
-        tree_digest = content_digest(tree.files())
-        parts = [tree_digest, tree.executable, irex.__version__ if packaged else ""]
-        parts += [content_digest((p.relative_to(f), p) for p in walk(f)) for f in folders]
+        installation = installation_paths() if packaged else []
+        bundle = gather(
+            tree.root if tree.root.is_dir() else tree.root.parent,
+            [tree.root],
+            private=private,
+            confine=limits.confine,
+            system=[*installation, *SYSTEM_PATHS],
+            runtimes=declared,
+            skip=WRITABLE,
+        )
     except OSError as error:
         raise InputError(f"{name}: {error.filename} cannot be read: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    ensure_copy(name, bundle)
+    hashes = {part.path: part.digest for part in bundle.parts if not part.copied}
+    parts = [tree.digest(bundle.parts[0]), tree.executable, irex.__version__ if packaged else ""]
+    parts += [hashes[folder.resolve()] for folder in declared]
     digest = hashlib.sha256(os.fsencode("\0".join(parts))).hexdigest()
-    confinement = program_confinement(limits)
-    return Participant(name, tree, tree_digest, digest, readable, packaged, seconds, confinement)
-
-
-def _check_privacy(readable: Sequence[Path], private: Mapping[Path, str]) -> None:
-    above = {parent: what for path, what in private.items() for parent in path.parents}
-    for path in readable:
-        within = (private[each] for each in (path, *path.parents) if each in private)
-        if what := above.get(path) or next(within, ""):
-            raise InputError(
-                f"it could read {what} through {path}; keep the corpus and the results apart "
-                "from its tree and from all else that it may read"
-            )
-
-
-def _check_links(tree: Tree, readable: Sequence[Path]) -> None:
-    for _, path in tree.files():
-        if path.is_symlink():
-            target = Path(os.path.realpath(path))
-            if not any(map(target.is_relative_to, readable)):
-                raise InputError(
-                    f"{path} is a link to {target}, outside its tree; "
-                    "put the file itself there, or name it under `read`"
-                )
+    readable, confinement = (*bundle.read, *installation), program_confinement(limits)
+    return Participant(name, tree, bundle, digest, readable, packaged, seconds, confinement)

@@ -42,8 +42,8 @@ def stage(
     """Write the inputs beside the tree. Returns the row of each query and column of each target."""
     (tree / IMAGES).mkdir(parents=True)
     (tree.parent / "output").symlink_to(tree / "output")
-    columns = _stage_side(tree, TARGET, "1", targets)
-    rows = _stage_side(tree, QUERY, "2", queries)
+    columns = _stage_side(tree, TARGET, targets)
+    rows = _stage_side(tree, QUERY, queries)
     parameters = IceParameters(
         "irex", target_device=_device(targets), query_device=_device(queries), log_file=LOG
     )
@@ -51,12 +51,16 @@ def stage(
     return rows, columns
 
 
-def _stage_side(tree: Path, sigset: str, prefix: str, side: Sequence[Exhibit]) -> NDArray[np.intp]:
+def signature_name(sigset: str, place: int) -> str:
+    return f"{1 if sigset == TARGET else 2}{place:05d}"
+
+
+def _stage_side(tree: Path, sigset: str, side: Sequence[Exhibit]) -> NDArray[np.intp]:
     order = sorted(range(len(side)), key=lambda at: side[at].content)
     signatures = []
     # Files are made in the order shown, since their inodes and change times keep that order.
     for place, at in enumerate(order):
-        name = f"{prefix}{place:05d}"
+        name = signature_name(sigset, place)
         file = tree / IMAGES / f"{name}.tif"
         Image.fromarray(side[at].pixels()).save(file)  # Pixels alone: a header may name a subject.
         os.utime(file, (_FILE_TIME, _FILE_TIME))

@@ -1,16 +1,17 @@
-"""A participant's files (ICE 2006, Figure A): finding, hashing and copying them."""
+"""A participant's files (ICE 2006, Figure A): finding them, and laying them out for a run."""
 
-import hashlib
+import contextlib
 import os
 import shutil
 import stat
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from irex.errors import InputError
+from irex.sandbox.bundle import Part, contents
 
 WRITABLE = ("output", "temp")
+_LARGE_BYTES = 2**20
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,31 +21,42 @@ class Tree:
     root: Path
     executable: str
 
-    def files(self) -> Iterator[tuple[Path, Path]]:
-        """Each place in the tree, and what lies there. The content of output and temp is not."""
-        if not self.root.is_dir():
-            yield Path("bin", self.executable), self.root
-            return
-        for member in sorted(self.root.iterdir()):
-            if member.name not in WRITABLE:
-                yield from ((path.relative_to(self.root), path) for path in walk(member))
+    def digest(self, part: Part) -> str:
+        """From the part of a bundle that is its root, which leaves out output and temp."""
+        if part.entry == contents.FOLDER:
+            return part.digest
+        return contents.digest([(Path("bin", self.executable), part.entry)])
 
-    def copy_to(self, folder: Path) -> None:
-        """Links stay links, so that none brings in a file that the participant may not read."""
+    def lay_out(self, copy: Path, folder: Path, share: bool, may_link: bool) -> None:
+        """From the private copy of its root. With `share`, large files are not copied again.
+
+        They are hard links then, or on another disk and with `may_link`, symbolic ones.
+        """
+        top = folder if copy.is_dir() else folder / "bin" / self.executable
+        top.parent.mkdir(parents=True, exist_ok=True)
+        for place, status in contents.walk(copy):
+            source, target = copy / place, top / place
+            if stat.S_ISDIR(status.st_mode):
+                target.mkdir()
+            elif stat.S_ISLNK(status.st_mode):
+                target.symlink_to(os.readlink(source))
+            elif not (
+                share and status.st_size >= _LARGE_BYTES and _shared(source, target, may_link)
+            ):
+                shutil.copy(source, target)
         for name in ("bin", "lib", *WRITABLE):
-            (folder / name).mkdir(parents=True)
-        for place, source in self.files():
-            if source.is_symlink():
-                target = Path(os.path.realpath(source))
-                if target.is_relative_to(self.root):
-                    target = Path(os.path.relpath(target, source.parent))
-                if (folder / place).is_dir():
-                    (folder / place).rmdir()
-                (folder / place).symlink_to(target)
-            elif source.is_dir():
-                (folder / place).mkdir(exist_ok=True)
-            else:
-                shutil.copy(source, folder / place)
+            if not os.path.lexists(folder / name):
+                (folder / name).mkdir()
+
+
+def _shared(source: Path, target: Path, may_link: bool) -> bool:
+    with contextlib.suppress(OSError):
+        os.link(source, target)
+        return True
+    # A program finds its tree from its own real path, so it has to lie there.
+    if may_link and not (source.stat().st_mode & stat.S_IXUSR or source.suffix == ".jar"):
+        target.symlink_to(source)
+    return target.is_symlink()
 
 
 def find_tree(path: Path) -> Tree:
@@ -69,30 +81,3 @@ def find_tree(path: Path) -> Tree:
 
 def _is_executable(path: Path) -> bool:
     return path.is_file() and os.access(path, os.X_OK)
-
-
-def walk(path: Path) -> Iterator[Path]:
-    """It and all below it, in a fixed order, following no link."""
-    yield path
-    if path.is_dir() and not path.is_symlink():
-        for child in sorted(path.iterdir()):
-            yield from walk(child)
-
-
-def content_digest(files: Iterator[tuple[Path, Path]]) -> str:
-    """Of names, contents, links and execute permissions; not of dates or where they lie."""
-    whole = hashlib.sha256()
-    for place, path in files:
-        mode = path.lstat().st_mode
-        if stat.S_ISDIR(mode):
-            continue
-        if stat.S_ISLNK(mode):
-            content = b"link " + os.fsencode(os.readlink(path))
-        elif stat.S_ISREG(mode):
-            with open(path, "rb") as file:
-                content = hashlib.file_digest(file, "sha256").hexdigest().encode()
-            content += b" x" if mode & stat.S_IXUSR else b""
-        else:
-            raise InputError(f"{path} is a device, a pipe or a socket; remove it")
-        whole.update(b"%b\0%b\0" % (os.fsencode(place), content))
-    return whole.hexdigest()

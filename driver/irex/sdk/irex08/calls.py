@@ -31,6 +31,8 @@ TEMPLATE_ALLOCATED = 65_535
 ADDRESS_PROMISED = 64
 # A value that an SDK cannot have meant, to show that it reported no corner.
 UNSET_CORNER = -32768
+# The horizontal and the vertical orientation: each is 0 undefined, 1 base or 2 flipped.
+UPRIGHT = (1, 1)
 
 
 def mean_limit_ms(function: str) -> float:
@@ -104,10 +106,16 @@ def record_arguments(kind: int) -> dict[str, Any]:
     """Those that do not depend on the image."""
     shapes = (native().HOST_CROP, native().HOST_MASK, native().HOST_POLAR)
     shape = dict(zip(PRODUCE, shapes, strict=True))[kind]
-    return {"shape": shape, "corner_x": UNSET_CORNER, "corner_y": UNSET_CORNER}
+    upright = {"horizontal": UPRIGHT[0], "vertical": UPRIGHT[1]}
+    return {"shape": shape, "corner_x": UNSET_CORNER, "corner_y": UNSET_CORNER, **upright}
 
 
-def record_call(kind: int, capture: Capture, polar_samples: tuple[int, int] = (0, 0)) -> Call:
+def record_call(
+    kind: int,
+    capture: Capture,
+    polar_samples: tuple[int, int] = (0, 0),
+    orientation: tuple[int, int] = UPRIGHT,
+) -> Call:
     """`polar_samples` are radial and circumferential; with 0 and 0 the SDK chooses."""
     height, width = capture.pixels.shape
     arguments = record_arguments(kind) | {
@@ -116,6 +124,8 @@ def record_call(kind: int, capture: Capture, polar_samples: tuple[int, int] = (0
         "eye": int(capture.eye),
         "sensor": int(capture.sensor),
         "scan": int(capture.scan),
+        "horizontal": orientation[0],
+        "vertical": orientation[1],
         "radial": polar_samples[0],
         "circumferential": polar_samples[1],
         "allocated": record_allocation(width, height, polar_samples),

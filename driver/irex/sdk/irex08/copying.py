@@ -3,19 +3,42 @@
 import shutil
 from pathlib import Path
 
-from irex.sandbox.confinement import libraries_in
-from irex.sdk.irex08.library import Sdk, _search_path
+from irex.errors import InputError
+from irex.files import write_error
+from irex.sandbox.bundle.watch import Watch
+from irex.sdk.irex08.library import Sdk
 
 
-def copy_sdk(sdk: Sdk, folder: Path) -> None:
-    """Write libIREX.so and the vendor's libraries that it needs, under each of their names."""
-    needed = {path for path, _, _ in sdk._files[1:] if path.suffix != ".a"}
-    copies = {Path(path.name): path for path in needed}
-    for place in reversed(_search_path(sdk.path)):
-        for path in libraries_in(place):
-            if path.resolve() in needed:
-                copies.pop(Path(path.name), None)
-                copies[path.relative_to(place)] = path
-    for name, source in (copies | {Path("libIREX.so"): sdk._shared}).items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, folder / name)
+def copy_sdk(sdk: Sdk, folder: Path) -> list[Path]:
+    """Write libIREX.so, the libraries that it needs under each of their names, and what it reads.
+
+    Returns the places of the last.
+    """
+    code, bundle = sdk._code, sdk._code.bundle
+    if outside := [path for path in bundle.read if not path.is_relative_to(bundle.folder)]:
+        raise InputError(f"{sdk.name}: {outside[0]} is outside its folder, so it cannot go with it")
+    places: dict[Path, Path] = {}
+    # The SDK's own folder comes last, so that its files prevail, as they do for the loader.
+    for path in sorted(
+        (p.path for p in bundle.parts), key=lambda p: p.is_relative_to(bundle.folder)
+    ):
+        home = next(filter(path.is_relative_to, (bundle.folder, *code.search_path)), path.parent)
+        if path != code.library:
+            places[path.relative_to(home)] = path
+    watch = Watch(sdk.name, bundle)
+
+    def write() -> None:
+        for place, path in (places | {Path("libIREX.so"): code.library}).items():
+            source = watch.place(path)
+            try:
+                (folder / place).parent.mkdir(parents=True, exist_ok=True)
+                if source.is_dir():
+                    shutil.copytree(source, folder / place, dirs_exist_ok=True,
+                                    ignore_dangling_symlinks=True)  # fmt: skip
+                else:
+                    shutil.copyfile(source, folder / place)
+            except OSError as error:
+                raise write_error(folder / place, error) from None
+
+    watch.undisturbed(write)
+    return [path.relative_to(bundle.folder) for path in bundle.read]

@@ -1,36 +1,53 @@
 """An SDK: where it is, what it offers, and the hash that identifies it."""
 
-import contextlib
-import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from irex.errors import InputError, IrexError
+from irex.errors import InputError, warn
 from irex.formats import Kind
-from irex.sandbox.confinement import SYSTEM_LIBRARIES, Confinement, libraries_in
-from irex.sandbox.host import Conduct, Host, HostDied, LoadFailed
-from irex.sandbox.limits import Limits
+from irex.sandbox.bundle import config_of, located
+from irex.sandbox.confinement import Confinement
+from irex.sandbox.limits import Failure, Limits
+from irex.sandbox.machine import faults_named
+from irex.sandbox.supervisor import LoadFailed
 from irex.sdk.irex08 import calls, locate
-from irex.sdk.irex08.arena import Arena
+from irex.sdk.irex08.bundling import Surroundings, is_in_system
 from irex.sdk.irex08.calls import Role
+from irex.sdk.irex08.loader import Code, Loader
+
+# Every Linux has these.
+_C_LIBRARY = re.compile(r"(lib(c|m|dl|rt|pthread|util)|ld-.*)([-.\d]*)\.so")
+
+
+class _Request(NamedTuple):
+    """Names an SDK on any machine that shares this one's storage."""
+
+    spec: str
+    read: tuple[Path, ...]
+    private: tuple[tuple[Path, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Sdk:
-    """Made by `load_sdk`. `digest` covers the library and the vendor's libraries that it needs."""
+    """Made by `load_sdk`. `digest` covers its libraries and `readable`.
+
+    `readable` is what it may read beyond its libraries and the system's: its `config`, and `read`.
+    `system_libraries` are the files that it loaded from this machine, the C library's aside.
+    """
 
     name: str
     path: Path
     digest: str
     exports: frozenset[str]
     confinement: Confinement
-    _spec: str = field(repr=False)  # Names it on any machine that shares this one's storage.
-    _shared: Path = field(repr=False)
-    _files: tuple["_File", ...] = field(repr=False)
+    readable: tuple[Path, ...]
+    system_libraries: tuple[str, ...]
+    _request: _Request = field(repr=False, compare=False)
+    _code: Code = field(repr=False, compare=False)
 
     @property
     def kinds(self) -> tuple[int, ...]:
@@ -58,44 +75,13 @@ class Sdk:
         return "".join(complete) if complete and self.is_matcher else "X"
 
 
-class _File(NamedTuple):
-    path: Path
-    stamp: tuple[int, ...]
-    sha256: str
-
-    def is_unchanged(self) -> bool:
-        return _stamp(self.path) == self.stamp or _sha256(self.path) == self.sha256
-
-
 def load_again(sdk: Sdk, limits: Limits) -> Sdk:
     """As this machine has it, which need not be as the machine that first loaded it."""
-    return load_sdk(sdk._spec, name=sdk.name, limits=limits)
+    return _load(sdk.name, sdk._request, limits)
 
 
 def template_function(sdk: Sdk, role: Role) -> str:
     return calls.ROLE_TEMPLATE[role] if sdk.template_option == 2 else calls.TEMPLATE
-
-
-def start_host(sdk: Sdk, limits: Limits, arena: int, conduct: Conduct) -> Host:
-    """Start a host that can load only what the digest was taken of."""
-    with contextlib.ExitStack() as on_error:
-        try:
-            host = Host(
-                [sdk._shared, *(file.path for file in sdk._files)],
-                _search_path(sdk.path),
-                limits,
-                arena,
-                conduct,
-                calls.FUNCTIONS,
-            )
-            on_error.callback(host.close)
-            unchanged = all(file.is_unchanged() for file in sdk._files)
-        except (HostDied, LoadFailed, FileNotFoundError) as error:
-            raise IrexError(f"{sdk.name}: the library no longer loads: {error}") from None
-        if not unchanged:
-            raise IrexError(f"{sdk.name}: {sdk.path} changed during the run; run it again")
-        on_error.pop_all()
-    return host
 
 
 def load_sdk(
@@ -104,96 +90,70 @@ def load_sdk(
     name: str | None = None,
     base: Path | str = ".",
     limits: Limits | None = None,
+    read: Iterable[Path | str] = (),
+    private: Mapping[Path, str] | None = None,
 ) -> Sdk:
-    """Find an SDK and learn what it exports, in a host process.
+    """Find an SDK, hash it, make its private copy, and learn in a host process what it exports.
 
     `spec` is a shared or static library, a folder that holds one, or a name such as "stub:gabor".
-    A relative path starts at `base`.
+    `read` lists the files and folders that it may read; a folder's `config` needs no listing.
+    Relative paths start at `base`. `private` holds the real paths that it must not be able to
+    read, each with a word for what it is.
     """
+    anywhere = str(spec) if str(spec).startswith("stub:") else str(located(spec, base))
+    listed = tuple(located(path, base) for path in ([read] if isinstance(read, str) else read))
+    request = _Request(anywhere, listed, tuple((private or {}).items()))
     try:
-        path = locate.find_library(str(spec), Path(base))
-        anywhere = str(spec) if spec in locate.STUBS else str(path)
-        return _probe(name or str(spec), anywhere, path, limits or Limits())
+        sdk = _load(name or str(spec), request, limits or Limits())
     except InputError as error:
         raise InputError(f"{name}: {error}" if name else str(error)) from None
+    if set(_config(anywhere)) - set(listed):
+        warn(f"{name or 'the SDK'} may read its config folder, which counts in its hash")
+    return sdk
 
 
-def _probe(name: str, spec: str, path: Path, limits: Limits) -> Sdk:
-    shared = locate.loadable(path)
-    conduct, folders = Conduct(), [*_search_path(path), Path("/usr/local/lib")]
-    nearby = [library for folder in folders for library in libraries_in(folder)]
-    with contextlib.closing(Arena()) as arena:
+def _config(spec: str) -> list[Path]:
+    return config_of(Path(spec)) if os.path.isabs(spec) else []
+
+
+def _load(name: str, request: _Request, limits: Limits) -> Sdk:
+    path = locate.find_library(request.spec)
+    with faults_named(path):
+        read = [*_config(request.spec), *request.read]
+        near = Surroundings(path, not os.path.isdir(request.spec), read, dict(request.private))
+        companions = near.companions()
+        code = near.code(companions, limits.confine)
+        strangers = near.strangers(companions)
+        loader, confinement = _try(path, Loader(name, code, limits, strangers))
+        # Only a run from the original files can load more than was foreseen.
+        if strangers or not limits.confine:
+            if (found := near.companions(loader.loaded_files)) != companions:
+                companions, code = found, near.code(found, limits.confine)
+            if limits.confine:
+                loader, confinement = _try(path, Loader(name, code, limits))
+        if not loader.exports - {calls.PID}:
+            raise InputError(why_missing(path, calls.FUNCTIONS) or _exports_nothing(path))
+        digest = near.digest(code, companions)
+    names = (file.name for file in loader.loaded_files if is_in_system(file))
+    needed = tuple(sorted(n for n in names if n.startswith("lib") and not _C_LIBRARY.match(n)))
+    # The rest of what is private has been checked, and may be a million images.
+    request = request._replace(private=tuple(near.withheld.items()))
+    facts = digest, loader.exports, confinement, code.bundle.read, needed
+    return Sdk(name, path, *facts, request, code)
+
+
+def _try(path: Path, loader: Loader) -> tuple[Loader, Confinement]:
+    with loader:
         try:
-            host = Host(
-                [shared, *nearby],
-                _search_path(path),
-                limits,
-                arena.descriptor,
-                conduct,
-                calls.FUNCTIONS,
-            )
+            return loader, loader.live_host().confinement
         except LoadFailed as error:
-            raise InputError(_why_not_loaded(path, str(error))) from None
-        except HostDied as death:
-            blocked = "".join(f"; blocked before that, {each}" for each in conduct.attempts)
-            raise InputError(f"{path} failed while loading: {death.failure}{blocked}") from None
-        host.close()
-    if not host.exports - {calls.PID}:
-        raise InputError(why_missing(path, calls.FUNCTIONS) or _exports_nothing(path))
-
-    system = [os.path.realpath(folder) for folder in SYSTEM_LIBRARIES]
-    others = {file for file in host.loaded_files if not any(map(file.is_relative_to, system))}
-    if path.stem == "libIREX":  # It may open the libraries beside it later.
-        others.update(file.resolve() for file in libraries_in(path.parent))
-    others.update(_named_in([path, *filter(Path.is_file, others)], nearby))
-    if shared != path:
-        others.update(locate.archives_with(path))
-    others = {file for file in others if file.is_file()} - {path, path.resolve(), shared.resolve()}
-    paths = [path, *sorted(others, key=lambda file: file.name)]
-    files = tuple(_File(each, _stamp(each), _sha256(each)) for each in paths)
-    hashes = "".join(file.sha256 for file in files)
-    digest = hashlib.sha256(hashes.encode()).hexdigest() if others else hashes
-    return Sdk(name, path, digest, host.exports, host.confinement, spec, shared, files)
-
-
-def _named_in(libraries: list[Path], candidates: list[Path]) -> set[Path]:
-    """The candidates whose names these libraries hold, and so may open later; and so on."""
-    names = {each: os.fsencode(each.name[: each.name.rindex(".so") + 3]) for each in candidates}
-    found: set[Path] = set()
-    while libraries and names:
-        content = libraries.pop().read_bytes()
-        for each, name in list(names.items()):
-            if b"\0" + name in content or b"/" + name in content:
-                del names[each]
-                libraries.append(each)
-                found.add(each.resolve())
-    return found
-
-
-def _search_path(path: Path) -> list[Path]:
-    inherited = os.environ.get("LD_LIBRARY_PATH", "").split(":")
-    return [path.parent, *(Path(folder) for folder in inherited if os.path.isabs(folder))]
-
-
-def _stamp(path: Path) -> tuple[int, ...]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def _sha256(path: Path) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _why_not_loaded(path: Path, message: str) -> str:
-    cause = re.sub(r"^cannot load library '.*?': ", "", message).split(".  Additionally")[0]
-    if found := re.match(r"(.+?): cannot open shared object file: No such file", cause):
-        return f"{path.name} needs {found[1]}, which is neither beside it nor installed"
-    if found := re.match(r"(.+?): cannot open shared object file: Permission", cause):
-        return f"{path.name} needs {found[1]}, which a confined SDK cannot read; put it beside it"
-    if found := re.search(r"undefined symbol: (\S+)", cause):
-        return f"{path.name} needs the symbol {found[1]}, but names no library that has it"
-    return f"{path} cannot be loaded: {cause}"
+            died = f"{path} failed while loading: " if isinstance(error.cause, Failure) else ""
+            blocked = "".join(
+                f"; blocked before that, {each}"
+                + (each.read and f", which {each.read_line} allows")
+                for each in list(error.conduct.attempts)[:10]
+            )
+            raise InputError(f"{died}{error.cause}{blocked}") from None
 
 
 def why_missing(path: Path, functions: Iterable[str]) -> str:

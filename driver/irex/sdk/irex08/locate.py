@@ -5,14 +5,15 @@ import os
 import platform
 import re
 import shlex
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
 from irex.binding import native_file
 from irex.errors import InputError, suggestion
-from irex.sandbox.confinement import libraries_in
+from irex.files import write_bytes
+from irex.sandbox.bundle import cache
+from irex.sandbox.bundle.libraries import libraries_in
 
 STUBS = ("stub:gabor", "stub:ordinal", "stub:crop-only")
 _ARCHIVE = b"!<arch>\n"
@@ -22,14 +23,14 @@ _MACH_O = (b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
 _SHARED_OBJECT = 3
 
 
-def find_library(spec: str, base: Path) -> Path:
-    """The file that a stub's name, a folder or a path relative to `base` stands for."""
+def find_library(spec: str) -> Path:
+    """The file that a stub's name, or the absolute path of a folder or file, stands for."""
     if spec.startswith("stub:"):
         if spec not in STUBS:
             hint = suggestion(spec, STUBS) or f"; expected {', '.join(STUBS)}"
             raise InputError(f'there is no "{spec}"{hint}')
         return native_file(f"{spec.removeprefix('stub:')}/libIREX.so")
-    path = Path(os.path.abspath(base / os.path.expanduser(spec)))
+    path = Path(spec)
     if os.path.isdir(path):
         for name in ("libIREX.so", "libIREX.a", "libIREX.dll", "libIREX.lib", "libIREX.dylib"):
             if os.path.exists(path / name):
@@ -86,18 +87,11 @@ def _link(archive: Path) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "libIREX.so")
         _run_linker(archives, shared, output)
-        digest = hashlib.sha256(output.read_bytes()).hexdigest()[:32]
-        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        kept = cache / "irex" / "linked" / digest / output.name
-        try:
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            if not kept.exists():
-                os.replace(shutil.copy(output, kept.with_suffix(f".{os.getpid()}")), kept)
-        except OSError as error:
-            raise InputError(
-                f"the library linked from {archive} cannot be kept in {kept.parent}: "
-                f"{error.strerror}; set XDG_CACHE_HOME to a folder that you can write"
-            ) from None
+        content = output.read_bytes()
+    kept = cache.cache_folder() / f"linked-{hashlib.sha256(content).hexdigest()}" / output.name
+    if not kept.exists() or kept.read_bytes() != content:
+        write_bytes(kept, content)
+    cache.mark_used(kept.parent)
     return kept
 
 

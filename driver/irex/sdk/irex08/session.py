@@ -1,19 +1,20 @@
 """Calls into one SDK that outlast the death of its host."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irex.sandbox import host_main
-from irex.sandbox.host import Conduct, Host, HostDied
+from irex.binding import ffi, native
+from irex.sandbox.host import Host
 from irex.sandbox.limits import MEMORY, Failure, Limits
 from irex.sdk.irex08 import calls
-from irex.sdk.irex08.arena import Arena
+from irex.sdk.irex08.block import Block
 from irex.sdk.irex08.calls import Call, Reply
-from irex.sdk.irex08.library import Sdk, start_host
+from irex.sdk.irex08.library import Sdk
+from irex.sdk.irex08.loader import Loader
 from irex.sdk.timing import Timing
 
 _BATCH_BYTES = 16 * 2**20
@@ -28,82 +29,34 @@ class Matches:
     timing: Timing
 
 
-class Session:
+class Session(Loader):
     """Use as a context manager. A call that crashes, exits, hangs or takes too much memory comes
     back as a `Failure`, and the calls after it go to a new host.
     """
 
     def __init__(self, sdk: Sdk, limits: Limits | None = None) -> None:
+        super().__init__(sdk.name, sdk._code, limits or Limits())
         self.sdk = sdk
-        self._limits = limits or Limits()
-        self._conduct = Conduct()
-        self._arena = Arena()
-        self._host: Host | None = None
         self._copy_inputs = False
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self.restart()
-        self._arena.close()
-
-    def live_host(self) -> Host:
-        if self._host and not self._host.alive:
-            self.restart()
-        if self._host is None:
-            self._host = start_host(self.sdk, self._limits, self._arena.descriptor, self._conduct)
-        return self._host
-
-    def restart(self) -> None:
-        """Have the next call go to a fresh host."""
-        if self._host:
-            self._host.close()
-            self._host = None
-
-    def take_conduct(self) -> Conduct:
-        """What the SDK has done wrong since this was last asked."""
-        taken, self._conduct = self._conduct, Conduct()
-        if self._host:
-            self._host.conduct = self._conduct
-        return taken
-
     def run(self, batch: Sequence[Call]) -> list[Reply]:
-        replies: list[Reply] = []
-        while len(replies) < len(batch):
-            try:
-                for reply in self._exchange(_first_bytes(batch[len(replies) :])):
-                    replies.append(reply)
-            except HostDied as death:
-                self.restart()
-                call = batch[len(replies)]
-                replies.append(self._run_alone(call) if death.doubtful else Reply(death.failure))
-        return replies
+        results = self.each(batch, self._exchange)
+        return [Reply(each) if isinstance(each, Failure) else each for each in results]
 
-    def _run_alone(self, call: Call) -> Reply:
-        try:
-            return next(self._exchange([call]))
-        except HostDied as death:
-            self.restart()
-            return Reply(death.failure)
-
-    def _exchange(self, batch: Sequence[Call]) -> Iterator[Reply]:
-        host = self.live_host()
-        held = self._arena.hold([call.inputs for call in batch])
-        requests = [
-            {each.name: getattr(call, each.name) for each in fields(Call)} | {"inputs": places}
-            for call, places in zip(batch, held, strict=True)
-        ]
-        host.send((self._arena.size, requests))
-        size = host_main.REPLY.size
+    def _exchange(self, host: Host, batch: Sequence[Call]) -> Iterator[Reply]:
+        batch = _first_bytes(batch)
+        places = iter(self.arena.hold([content for call in batch for content in call.inputs]))
+        requests = (_request(call, [next(places) for _ in call.inputs]) for call in batch)
+        host.send(b"".join([bytes([native().HOST_CALLS]), *requests]))
+        size, checked = ffi().sizeof("host_call"), False
         for call in batch:
             is_match = call.function == calls.MATCH
-            seconds = self._limits.match_seconds if is_match else self._limits.call_seconds
-            answer = host.receive(seconds, size + call.arguments.get("allocated", 0))
-            yield Reply(None, answer[size:], *host_main.REPLY.unpack_from(answer))
+            seconds = self.limits.match_seconds if is_match else self.limits.call_seconds
+            reply = _reply(host.receive(seconds, size + call.arguments.get("allocated", 0)), size)
+            if reply.code and not checked:
+                checked = True
+                host.check_machine()
+            yield reply
 
     def match(
         self,
@@ -112,57 +65,76 @@ class Session:
         wanted: NDArray[np.bool_],
     ) -> Matches:
         """Compare the wanted cells. A failed template, None, scores NaN without a call."""
-        arena, faults, stepwise = self._arena, None, False
+        return self.undisturbed(partial(self._match, [*verification, *enrollment], wanted))
+
+    def _match(self, templates: Sequence[bytes | None], wanted: NDArray[np.bool_]) -> Matches:
+        faults, stepwise = None, False
         while faults is None:
-            arena.lay_out([*verification, *enrollment], wanted, self._copy_inputs)
-            faults = self._match_stepwise(wanted) if stepwise else self._match_at_once(wanted)
+            block = Block(self.arena, templates, wanted, self._copy_inputs)
+            faults = (self._match_stepwise if stepwise else self._match_at_once)(block, wanted)
             stepwise = stepwise or faults is None
-            if not (self._copy_inputs or arena.inputs_unchanged()):
+            if not (self._copy_inputs or block.inputs_unchanged()):
                 # The SDK wrote to its const inputs, so later calls saw the wrong templates.
                 self._copy_inputs, faults = True, None
-        scores = arena.scores()
-        scores[[arena.place_of(cell) for cell in faults]] = np.nan
-        failures = sorted((arena.failures() | faults).items())
+        scores = block.scores()
+        scores[[block.place_of(cell) for cell in faults]] = np.nan
+        if refused := block.failures():
+            self.check_machine()
+        failures = sorted((refused | faults).items())
         by_place = {divmod(cell, wanted.shape[1]): failure for cell, failure in failures}
-        return Matches(scores, by_place, arena.timing())
+        return Matches(scores, by_place, block.timing())
 
-    def _match_at_once(self, wanted: NDArray[np.bool_]) -> dict[int, Failure] | None:
+    def _match_at_once(self, block: Block, wanted: NDArray[np.bool_]) -> dict[int, Failure] | None:
         """The faults by cell. None if the cap was passed, since that is seen only calls later."""
-        arena, faults, cell = self._arena, {}, 0
+        faults, cell = {}, 0
         while cell < wanted.size:
-            death = self._match_cells(cell, wanted.size, arena.place_of(cell))
+            death = self.attempt(
+                partial(self._cells, block, cell, wanted.size, block.place_of(cell))
+            )
             if death is None:
                 break
             if death.failure.outcome == MEMORY:
                 return None
-            cell = min(max(arena.block.cell, cell), wanted.size - 1)
-            if death.doubtful:
-                death = self._match_cells(cell, cell + 1, arena.place_of(cell))
-            if death and wanted.flat[cell]:
-                faults[cell] = death.failure
+            cell = min(max(block.state.cell, cell), wanted.size - 1)
+            alone = partial(self._cells, block, cell, cell + 1, block.place_of(cell))
+            if (failure := self.second_try(death, alone)) and wanted.flat[cell]:
+                faults[cell] = failure
             cell += 1
         return faults
 
-    def _match_stepwise(self, wanted: NDArray[np.bool_]) -> dict[int, Failure]:
+    def _match_stepwise(self, block: Block, wanted: NDArray[np.bool_]) -> dict[int, Failure]:
         faults = {}
         for place, cell in enumerate(np.flatnonzero(wanted).tolist()):
-            death = self._match_cells(cell, cell + 1, place)
-            if death and death.doubtful:
-                death = self._match_cells(cell, cell + 1, place)
-            if death:
-                faults[cell] = death.failure
+            alone = partial(self._cells, block, cell, cell + 1, place)
+            if (death := self.attempt(alone)) and (failure := self.second_try(death, alone)):
+                faults[cell] = failure
         return faults
 
-    def _match_cells(self, start: int, stop: int, place: int) -> HostDied | None:
-        arena, host = self._arena, self.live_host()
-        arena.aim(start, stop, place)
-        try:
-            host.send((arena.size, None))
-            host.receive(self._limits.match_seconds, 0, lambda: arena.block.cell)
-        except HostDied as death:
-            self.restart()
-            return death
-        return None
+    def _cells(self, block: Block, start: int, stop: int, place: int, host: Host) -> None:
+        block.aim(start, stop, place)
+        host.send(bytes([native().HOST_BLOCK, calls.FUNCTIONS.index(calls.MATCH)]))
+        host.receive(self.limits.match_seconds, 0, lambda: block.state.cell)
+
+
+def _request(call: Call, inputs: list[tuple[int, int]]) -> bytes:
+    guards = {"": 0, "start": native().HOST_GUARD_START, "end": native().HOST_GUARD_END}
+    settings = {
+        "function": calls.FUNCTIONS.index(call.function),
+        "inputs": inputs,
+        "fill": call.fill,
+        "guard": guards[call.guard],
+        "inspect": call.inspect,
+    }
+    return bytes(ffi().buffer(ffi().new("host_call *", call.arguments | settings)))
+
+
+def _reply(answer: bytes, size: int) -> Reply:
+    done = ffi().new("host_call *")
+    ffi().memmove(done, answer[:size].ljust(size, b"\0"), size)
+    return Reply(
+        None, answer[size:], done.code, done.corner_x, done.corner_y, done.pid, done.score,
+        done.wall_ns, done.cpu_ns, bool(done.input_changed), done.written,
+    )  # fmt: skip
 
 
 def _first_bytes(batch: Sequence[Call]) -> Sequence[Call]:

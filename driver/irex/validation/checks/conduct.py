@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from irex.sandbox.host import Conduct
+from irex.sandbox.confinement import Conduct
 from irex.sdk.irex08.calls import Call
 from irex.validation.bench import Bench, Problem, Verdict
 from irex.validation.evidence import Evidence

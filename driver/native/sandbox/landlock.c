@@ -1,11 +1,11 @@
-/* Which files a program and its descendants may use. The numbers are the kernel's stable ABI. */
+/* Which files a process and its descendants may use. The numbers are the kernel's stable ABI. */
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "host.h"
+#include "sandbox.h"
 
 enum { CREATE_RULESET = 444, ADD_RULE, RESTRICT_SELF, ASK_VERSION = 1, BENEATH = 1 };
 enum {
@@ -14,21 +14,22 @@ enum {
 };
 enum { SCOPE_ABSTRACT_SOCKET = 1, SCOPE_SIGNAL = 2 };
 
-/* A rule that cannot be added only forbids more. */
-static void allow(int ruleset, const char *path, uint64_t rights)
+/* A rule that cannot be added only forbids more. Returns 0, or -errno if the machine ran short. */
+static int allow(int ruleset, const char *path, uint64_t rights)
 {
     struct stat status;
     const int place = open(path, O_PATH | O_CLOEXEC);
     if (place < 0)
-        return;
+        return errno == EMFILE || errno == ENFILE || errno == ENOMEM ? -errno : 0;
     if (fstat(place, &status) || !S_ISDIR(status.st_mode))
         rights &= EXECUTE | WRITE_FILE | READ_FILE | TRUNCATE;
     const struct __attribute__((packed)) { uint64_t rights; int32_t place; } rule = {rights, place};
-    syscall(ADD_RULE, ruleset, BENEATH, &rule, 0);
+    const int short_of_memory = syscall(ADD_RULE, ruleset, BENEATH, &rule, 0) && errno == ENOMEM;
     close(place);
+    return short_of_memory ? -ENOMEM : 0;
 }
 
-int program_restrict_files(const char **paths, int count, int writable)
+int restrict_files(const char **paths, int count, int writable)
 {
     static const int rights_in_version[] = {0, 13, 14, 15, 15, 16};
     const int version = (int)syscall(CREATE_RULESET, NULL, 0, ASK_VERSION);
@@ -43,9 +44,11 @@ int program_restrict_files(const char **paths, int count, int writable)
     if (ruleset < 0)
         return -errno;
     const uint64_t to_write = handled.files & ~(uint64_t)(MAKE_CHAR | MAKE_BLOCK | IOCTL_DEV);
-    for (int i = 0; i < count; i++)
-        allow(ruleset, paths[i], i < writable ? to_write : EXECUTE | READ_FILE | READ_DIR);
-    int result = version;
+    int result = 0;
+    for (int i = 0; i < count && !result; i++)
+        result = allow(ruleset, paths[i], i < writable ? to_write : EXECUTE | READ_FILE | READ_DIR);
+    if (!result)
+        result = version;
     if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || syscall(RESTRICT_SELF, ruleset, 0))
         result = -errno;
     close(ruleset);

@@ -10,12 +10,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "host.h"
-
-int program_adopt_orphans(void)
-{
-    return prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) ? -errno : 0;
-}
+#include "sandbox.h"
 
 /* Root keeps its way past file modes, which Landlock bounds, and nothing else. */
 static int drop_privileges(void)

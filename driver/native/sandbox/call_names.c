@@ -1,7 +1,7 @@
-/* Names for forbidden system calls. Their numbers differ between architectures. */
+/* Names for the system calls that the driver rules on. Their numbers differ between architectures. */
 #include <sys/syscall.h>
 
-#include "host.h"
+#include "sandbox.h"
 
 /* `path` is the position of the argument that names a file, or -1. */
 #define CALL(name, topic, path) \
@@ -15,7 +15,7 @@ const char *host_describe_call(int number)
         CALL(unlinkat, file, 1) CALL(renameat2, file, 1) CALL(linkat, file, 1)
         CALL(symlinkat, file, 2) CALL(fchmodat, file, 1) CALL(fchownat, file, 1)
         CALL(utimensat, file, 1) CALL(truncate, file, 0) CALL(setxattr, file, 0)
-        CALL(getxattr, file, 0) CALL(chdir, file, 0) CALL(open_by_handle_at, file, -1)
+        CALL(fchmod, file, -1) CALL(fchown, file, -1) CALL(open_by_handle_at, file, -1)
         CALL(socket, socket, -1) CALL(socketpair, socket, -1) CALL(connect, socket, -1)
         CALL(bind, socket, -1) CALL(sendto, socket, -1) CALL(sendmsg, socket, -1)
         CALL(clone, process, -1) CALL(execve, process, 0) CALL(execveat, process, 1)

@@ -1,9 +1,6 @@
-"""Memory shared with a host: a batch's inputs, or a `host_block` of comparisons."""
+"""A `host_block` of comparisons, in the memory that is shared with a host."""
 
-import fcntl
 import mmap
-import os
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -12,54 +9,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irex.binding import ffi
-from irex.files import fill_standard_descriptors
+from irex.sandbox.arena import ALIGNMENT, Arena, aligned
 from irex.sandbox.limits import Failure
 from irex.sdk.irex08.calls import score_failure
 from irex.sdk.timing import Timing
 
-_ALIGNMENT = 64
 _FAILURE = np.dtype([("cell", "u4"), ("code", "i4"), ("score", "f8")])
 
 
-def _aligned(size: int) -> int:
-    return -(-size // _ALIGNMENT) * _ALIGNMENT
-
-
-class Arena:
-    def __init__(self) -> None:
-        fill_standard_descriptors()
-        self.descriptor = os.memfd_create("arena", os.MFD_CLOEXEC | os.MFD_ALLOW_SEALING)
-        # If the host could shrink it, reading it would kill the driver.
-        fcntl.fcntl(self.descriptor, fcntl.F_ADD_SEALS, fcntl.F_SEAL_SHRINK)
-        # The host shares this position, so what an SDK prints to the descriptor lands nowhere.
-        os.lseek(self.descriptor, sys.maxsize, os.SEEK_SET)
-        self.size = 0
-
-    def hold(self, inputs: Sequence[Sequence[bytes]]) -> list[list[tuple[int, int]]]:
-        """Take each call's inputs, and give the offset and size of each."""
-        size = sum(len(content) for each in inputs for content in each)
-        self._reserve(mmap.PAGESIZE + size)  # `get_pid` has no input, and a map cannot be empty.
-        memory = self._memory
-        memory.seek(0)
-        return [[(memory.tell(), memory.write(content)) for content in each] for each in inputs]
-
-    def lay_out(
-        self, templates: Sequence[bytes | None], wanted: NDArray[np.bool_], copy_inputs: bool
+class Block:
+    def __init__(
+        self,
+        arena: Arena,
+        templates: Sequence[bytes | None],
+        wanted: NDArray[np.bool_],
+        copy_inputs: bool,
     ) -> None:
         """`templates` are those of the rows, then those of the columns."""
         self._wanted, self._copy_inputs = wanted, copy_inputs
         self.count = int(np.count_nonzero(wanted))
         sizes = np.array([-1 if each is None else len(each) for each in templates], np.int64)
-        room = (np.maximum(sizes, 1) + _ALIGNMENT - 1) // _ALIGNMENT * _ALIGNMENT
-        self._table_at = _aligned(ffi().sizeof("host_block"))
-        self._wanted_at = _aligned(self._table_at + 16 * sizes.size)
-        first = _aligned(self._wanted_at + wanted.size)
+        room = (np.maximum(sizes, 1) + ALIGNMENT - 1) // ALIGNMENT * ALIGNMENT
+        self._table_at = aligned(ffi().sizeof("host_block"))
+        self._wanted_at = aligned(self._table_at + 16 * sizes.size)
+        first = aligned(self._wanted_at + wanted.size)
         offsets = first + np.cumsum(room) - room
         # Templates come last among the inputs; a page lies between them and the scores.
         self._scores_at = first + int(room.sum()) + mmap.PAGESIZE
-        self._failures_at = _aligned(self._scores_at + 8 * self.count)
+        self._failures_at = aligned(self._scores_at + 8 * self.count)
         # A call that is tried again may fail twice.
-        self._reserve(self._failures_at + _FAILURE.itemsize * 2 * self.count)
+        arena.reserve(self._failures_at + _FAILURE.itemsize * 2 * self.count)
+        self._memory, self._buffer = arena.memory, ffi().from_buffer(arena.memory)
+        self.state: Any = ffi().cast("host_block *", self._buffer)
 
         self._inputs = bytearray(self._scores_at - self._table_at)
         parts = [
@@ -74,17 +55,9 @@ class Arena:
         self._memory[: self._table_at] = bytes(self._table_at)
         self._memory[self._table_at : self._scores_at] = self._inputs
 
-    def _reserve(self, size: int) -> None:
-        if size > self.size:
-            self.size = size + size // 4
-            os.ftruncate(self.descriptor, self.size)
-            self._memory = mmap.mmap(self.descriptor, self.size)
-            self._buffer = ffi().from_buffer(self._memory)
-            self.block: Any = ffi().cast("host_block *", self._buffer)
-
     def aim(self, start: int, stop: int, place: int) -> None:
         """Have the host work through these cells next, putting their scores from `place` on."""
-        block = self.block
+        block = self.state
         block.rows, block.columns = self._wanted.shape
         block.templates_at, block.wanted_at = self._table_at, self._wanted_at
         block.scores_at, block.failures_at = self._scores_at, self._failures_at
@@ -104,16 +77,13 @@ class Arena:
 
     def failures(self) -> dict[int, Failure]:
         """The calls that returned, but with an error code or no valid score, by cell."""
-        count = min(self.block.failed, 2 * self.count)
+        count = min(self.state.failed, 2 * self.count)
         entries = np.frombuffer(self._memory, _FAILURE, count, self._failures_at).tolist()
         found = ((cell, score_failure(code, score)) for cell, code, score in entries)
         return {cell: failure for cell, failure in found if failure}
 
     def timing(self) -> Timing:
-        counts = np.frombuffer(ffi().buffer(self.block.time_bins), np.uint64)
+        counts = np.frombuffer(ffi().buffer(self.state.time_bins), np.uint64)
         used = np.flatnonzero(counts)
         bins = Counter(dict(zip(used.tolist(), counts[used].tolist(), strict=True)))
-        return Timing(self.block.total_ns, self.block.longest_ns, bins)
-
-    def close(self) -> None:
-        os.close(self.descriptor)
+        return Timing(self.state.total_ns, self.state.longest_ns, bins)

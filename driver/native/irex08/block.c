@@ -1,7 +1,6 @@
 /* The loop over a block of comparisons. */
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "clock.h"
@@ -90,5 +89,4 @@ void host_match_block(void *match, host_block *block)
         count_time(block, (uint64_t)(nanoseconds(CLOCK_MONOTONIC) - start), run);
     progress->scored = scored;
     progress->cell = stop;
-    fflush(NULL);
 }

@@ -1,0 +1,136 @@
+"""From an SDK's files and the user's list to a bundle, refusing what would expose other files."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from irex.errors import InputError
+from irex.sandbox.bundle import cache, contents
+from irex.sandbox.bundle.contents import LINK, Bundle, Entry, Part
+from irex.sandbox.confinement import SYSTEM_LIBRARIES
+from irex.sandbox.machine import fault, is_shortage
+
+
+def located(path: Path | str, base: Path | str = ".") -> Path:
+    """A path as a user typed it, made absolute."""
+    return Path(os.path.abspath(Path(base, os.path.expanduser(path))))
+
+
+def config_of(folder: Path) -> list[Path]:
+    """The `config` of an SDK that is given as a folder is read without being listed."""
+    path = folder / "config"
+    return [path] if os.path.isdir(path) and os.listdir(path) else []
+
+
+def gather(
+    folder: Path,
+    own: Iterable[Path],
+    read: Iterable[Path] = (),
+    *,
+    private: Mapping[Path, str] | None = None,
+    confine: bool = True,
+    system: Iterable[Path | str] = SYSTEM_LIBRARIES,
+    runtimes: Iterable[Path] = (),
+    made: Mapping[Path, Path] | None = None,
+    skip: Sequence[str] = (),
+) -> Bundle:
+    """Hash an SDK. Its copy is made by the first `Watch`. All paths are absolute.
+
+    `own` are its code's files and folders, without what matches `skip` from their top. They are
+    copied, and so is what `read` lists within `folder`. The rest of `read` stays where it is, and
+    so do `runtimes`, whose links may lead anywhere that is not private. `system` is what else it
+    can read, unhashed. `made` gives the place of each file that the driver built, and that file.
+    `private` holds the real paths that it must not read, each with a word for what it is.
+    """
+    try:
+        real = Path(os.path.realpath(folder))
+        listed = [step for path in read for step in _steps(path, folder, real)]
+        owned = [step for path in own for step in _steps(path, folder, real)]
+        elsewhere = [path.resolve(strict=True) for path in runtimes]
+        unhashed = [Path(os.path.realpath(path)) for path in system]
+        readable = [*owned, *listed, *elsewhere, *unhashed]
+        forbidden = {**(private or {}), **dict.fromkeys(cache.folders(), "the copies of all SDKs")}
+        check_privacy(readable if confine else [*owned, *listed], forbidden, private or {})
+        parts = [_part(path, path, True, tuple(skip)) for path in dict.fromkeys(owned)]
+        parts += [_part(path, source, True) for path, source in (made or {}).items()]
+        for path in dict.fromkeys(listed):
+            if path not in owned or skip:
+                parts.append(_part(path, path, path.is_relative_to(real) or path in real.parents))
+        _check_links(parts, readable, private or {})
+        for path in dict.fromkeys(elsewhere):
+            parts.append(_part(path, path, False))
+            _check_links(parts[-1:], [Path("/")], private or {})
+    except OSError as error:
+        if is_shortage(error.errno):
+            raise fault(error.filename or folder, error.errno) from None
+        raise InputError(f"{error.filename} cannot be read: {error.strerror}") from None
+    shown = tuple(dict.fromkeys([*(path.resolve() for path in listed), *elsewhere]))
+    key = contents.key_of(contents.layout(real, parts))
+    return Bundle(real, tuple(part for part, _ in parts), shown, key)
+
+
+def _steps(path: Path, folder: Path, real: Path) -> list[Path]:
+    """The parts that a path stands for.
+
+    A link within the SDK's folder is the vendor's, and is a part that has to pass as a link. Any
+    other is the user's, and is followed.
+    """
+    if path.is_relative_to(folder):
+        path = real / path.relative_to(folder)
+    target = path.resolve(strict=True)
+    if not path.is_relative_to(real):
+        name = path.parent.resolve() / path.name
+        return [target] if name == target else [name, target]
+    way = [*reversed(path.parents), path]
+    link = next((each for each in way if each.is_symlink()), None)
+    if link is None:
+        return [path]
+    rest = link.resolve() / path.relative_to(link)
+    return [link, *(_steps(rest, real, real) if rest.is_relative_to(real) else ())]
+
+
+def _part(
+    path: Path, source: Path, copied: bool, skip: tuple[str, ...] = ()
+) -> tuple[Part, dict[Path, Entry]]:
+    stamp = contents.stamp(source, skip)  # First, so that a change from here on alters it.
+    held = contents.entries(source, skip)
+    return Part(
+        path, source, copied, skip, contents.digest(held.items()), held[Path()], stamp
+    ), held
+
+
+def check_privacy(
+    readable: Iterable[Path], covered: Mapping[Path, str], entered: Mapping[Path, str] | None = None
+) -> None:
+    """Refuse a path that is or holds one of `covered`, or lies in one of `entered` (the same)."""
+    entered = covered if entered is None else entered
+    above = {os.path.dirname(path): what for path, what in covered.items()}
+    above |= {str(parent): what for path, what in above.items() for parent in Path(path).parents}
+    for path in readable:
+        within = (entered[each] for each in path.parents if each in entered)
+        if what := covered.get(path) or above.get(str(path)) or next(within, ""):
+            raise InputError(
+                f"it could read {what} through {path}; keep that apart from its own files "
+                "and from all else that it may read"
+            )
+
+
+def _check_links(
+    parts: Sequence[tuple[Part, dict[Path, Entry]]],
+    readable: Sequence[Path],
+    private: Mapping[Path, str],
+) -> None:
+    allowed = set(readable)
+    for part, held in parts:
+        for link in (part.path / place for place, e in held.items() if e.startswith(LINK)):
+            target = Path(os.path.realpath(link))
+            way = (target, *target.parents)
+            if what := next((private[each] for each in way if each in private), ""):
+                raise InputError(f"{link} is a link to {target}, outside its tree: to {what}")
+            # A link that is a part may also be a way to what is listed beyond it.
+            leads_on = link == part.path and any(target in each.parents for each in allowed)
+            if allowed.isdisjoint(way) and not leads_on:
+                raise InputError(
+                    f"{link} is a link to {target}, outside its tree; "
+                    "put the file itself there, or name its target under `read`"
+                )

@@ -1,0 +1,90 @@
+"""Hosts that load one library. Their program is driver/native/irex08/host.c."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from irex.binding import native, native_file
+from irex.sandbox.bundle import Bundle
+from irex.sandbox.bundle.libraries import LIBRARY_FOLDERS
+from irex.sandbox.host import Host
+from irex.sandbox.launch import Launch
+from irex.sandbox.limits import Limits
+from irex.sandbox.supervisor import Result, Supervisor, Unloading
+from irex.sdk.irex08 import calls, locate
+
+_LEAST_LOADING_SECONDS = 10.0
+
+
+@dataclass(frozen=True, slots=True)
+class Code:
+    """`library` is in the bundle. It was linked from `archive`, if there is one.
+
+    `search_path` holds the folders beyond the SDK's own in which the loader looks.
+    """
+
+    bundle: Bundle
+    library: Path
+    archive: Path | None
+    search_path: tuple[Path, ...]
+
+
+class Loader(Supervisor):
+    """`exports` and `loaded_files` are those of its latest host.
+
+    With `on_trial` it runs from the original files, and may also read those.
+    """
+
+    def __init__(
+        self, name: str, code: Code, limits: Limits, on_trial: Sequence[Path] = ()
+    ) -> None:
+        super().__init__(name, code.bundle, limits, in_place=bool(on_trial))
+        self._code, self._on_trial = code, on_trial
+        self.exports: frozenset[str] = frozenset()
+        self.loaded_files: set[Path] = set()
+
+    def undisturbed(self, work: Callable[[], Result]) -> Result:
+        code = self._code
+        if code.archive and not code.bundle.part(code.library).source.exists():
+            locate.loadable(code.archive)  # The cache was emptied.
+        return super().undisturbed(work)
+
+    def launch(self) -> Launch:
+        folder = self._code.bundle.folder
+        own = (folder / place for place in LIBRARY_FOLDERS)
+        places = (
+            path for path in (*own, *self._code.search_path) if self.watch.place(path).is_dir()
+        )
+        # Relative, as the folder's own path may hold a colon. No library lies in /proc.
+        search = ":".join(os.path.relpath(path, folder) for path in places)
+        command = [native_file("irex08-host")]
+        return Launch(command, Path("/proc"), {"LD_LIBRARY_PATH": search}, self._on_trial)
+
+    def prepare(self, host: Host) -> None:
+        places = [str(self.watch.place(p)) for p in (self._code.bundle.folder, self._code.library)]
+        words = b"".join(os.fsencode(word) + b"\0" for word in (*places, *calls.FUNCTIONS))
+        before = host.mapped_files()
+        host.send(bytes([native().HOST_LOAD]) + words)
+        answer = host.receive(max(self.limits.call_seconds, _LEAST_LOADING_SECONDS))
+        if answer.startswith(b"!"):
+            complaint = os.fsdecode(answer[1:]).replace(str(self.watch.place(Path("/"))) + "/", "/")
+            raise self.refusal(_why_not_loaded(self._code.archive or self._code.library, complaint))
+        found = zip(calls.FUNCTIONS, answer[1:], strict=False)
+        self.exports = frozenset(name for name, exported in found if exported)
+        self.loaded_files = host.mapped_files() - before
+
+    def unload(self) -> Unloading:
+        """End the host as a program ends, so that the library's destructors run."""
+        return self.end(bytes([native().HOST_UNLOAD]))
+
+
+def _why_not_loaded(path: Path, cause: str) -> str:
+    if found := re.match(r"(.+?): cannot open shared object file: No such file", cause):
+        return f"{path.name} needs {found[1]}, which is neither beside it nor installed"
+    if found := re.match(r"(.+?): cannot open shared object file: Permission", cause):
+        return f"{path.name} needs {found[1]}, which a confined SDK cannot read; put it beside it"
+    if found := re.search(r"undefined symbol: (\S+)", cause):
+        return f"{path.name} needs the symbol {found[1]}, but names no library that has it"
+    return f"{path} cannot be loaded: {cause}"
