@@ -132,6 +132,12 @@ def test_a_copy_is_made_once_and_again_when_it_is_damaged(acme, copies, harm):
         salt(sdk)
 
 
+def test_last_words_do_not_name_the_copy(tmp_path):
+    library = small_sdk.build(tmp_path / "libIREX.so", 'fputs(beside("a"), stderr); abort();')
+    with Session(load_sdk(library)) as session:
+        assert session.run([small_sdk.MATCH])[0].fault.detail.endswith(f"said: {tmp_path}/a")
+
+
 def test_workers_that_start_together_share_one_copy(acme, copies):
     sdk, found = load_sdk(acme, read=[acme / "models"]), []
     shutil.rmtree(copies)
@@ -178,6 +184,29 @@ def test_a_link_out_of_the_bundle_is_refused_by_name(acme, tmp_path, link):
     if link != "models":
         with pytest.raises(InputError, match=message):
             package_sdk(acme, tmp_path / "tree")
+
+
+@pytest.mark.parametrize("target", ["../..", "/"])
+def test_a_config_that_leads_to_a_folder_above_is_refused(acme, target):
+    shutil.rmtree(acme / "config")
+    (acme / "config").symlink_to(target)
+    with pytest.raises(InputError, match=f"{acme}/config is a link to"):
+        load_sdk(acme)
+
+
+def test_a_link_out_is_allowed_once_its_target_is_listed(acme, tmp_path):
+    (acme / "models").rename(tmp_path / "models")
+    (acme / "models").symlink_to(tmp_path / "models")
+    assert salt(load_sdk(acme, read=[acme / "models/salt", tmp_path / "models/salt"])) == 7
+
+
+def test_a_library_on_the_search_path_is_copied_too(tmp_path, monkeypatch):
+    helper(tmp_path / "far/libhelper.so", 4)
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path / "far"))
+    flags, top = (f"-L{tmp_path}/far", "-lhelper"), "int helper(void);"
+    sdk = load_sdk(small_sdk.build(tmp_path / "a/acme.so", "return helper();", *flags, top=top))
+    shutil.rmtree(tmp_path / "far")
+    assert salt(sdk) == 4
 
 
 def test_links_within_the_bundle_are_ordinary(acme, tmp_path):
@@ -237,6 +266,9 @@ def test_a_library_whose_name_is_worked_out_at_loading_is_found_and_hashed(tmp_p
 
 
 def test_a_package_brings_what_the_sdk_reads(acme, tmp_path):
+    (acme / "models").rename(acme / "v2")
+    (acme / "models").symlink_to("v2")
+    (acme / "v2/here").symlink_to(".")
     package_sdk(load_sdk(acme, read=[acme / "models"]), tmp_path / "tree")
     with pytest.raises(InputError, match="is outside its folder"):
         package_sdk(load_sdk(acme, read=[write(tmp_path / "far", 1)]), tmp_path / "other")

@@ -14,7 +14,7 @@ import pytest
 import small_sdk
 from irex import IrexError
 from irex.formats.ice import matrix
-from irex.sandbox import confinement, machine, temporary
+from irex.sandbox import confinement, host, machine, temporary
 from irex.sandbox.bundle import cache
 from irex.sandbox.limits import Failure, Limits
 from irex.sdk import load_sdk
@@ -76,13 +76,26 @@ def test_a_host_that_is_killed_twice_in_one_call_stops_the_run(tmp_path, monkeyp
     sdk = load_sdk(small_sdk.build(tmp_path / "libIREX.so", "return pause();"))
     prepare = Session.prepare
 
-    def then_kill(session, host):
-        prepare(session, host)
-        os.kill(host.pid, signal.SIGKILL)
+    def then_kill(session, fresh):
+        prepare(session, fresh)
+        os.kill(fresh.pid, signal.SIGKILL)
 
     monkeypatch.setattr(Session, "prepare", then_kill)
     with Session(sdk) as session, pytest.raises(IrexError, match=r"killed twice.*memory"):
         session.match([b"abc"], [b"abc"], np.ones((1, 1), bool)) if in_block else salt_in(session)
+
+
+def test_a_host_that_is_killed_as_it_starts_is_started_again(sound, monkeypatch):
+    spawn, started = host.spawn, []
+
+    def killing_the_first(*arguments):
+        started.append(spawn(*arguments))
+        if len(started) == 1:
+            os.kill(started[0].pid, signal.SIGKILL)
+        return started[-1]
+
+    monkeypatch.setattr(host, "spawn", killing_the_first)
+    assert small_sdk.salt(sound) == 1 and len(started) == 2
 
 
 def test_a_refusal_under_a_tight_limit_on_memory_is_not_the_sdks(sound):
@@ -135,7 +148,7 @@ def test_temporary_folders_of_killed_owners_are_swept_away(tmp_path, monkeypatch
             assert used.exists() and not left.exists()
 
 
-@pytest.mark.parametrize("ending", ["exit 1", "exit 0", "answer NAN"])
+@pytest.mark.parametrize("ending", ["exit 1", "exit 0", "answer"])
 def test_a_disk_that_was_full_during_an_ice_run_is_named(tmp_path, monkeypatch, ending):
     statvfs = os.statvfs
 
@@ -166,12 +179,13 @@ def test_an_ice_run_that_meets_a_limit_of_the_machine_is_no_failure(tmp_path, co
         answer(participant, tmp_path)
 
 
-def test_a_quota_shows_when_the_driver_writes(tmp_path, monkeypatch):
+@pytest.mark.parametrize("ending", ["exit 1", "answer NAN", "echo '<bio' > $6; answer"])
+def test_a_quota_shows_when_the_driver_writes(tmp_path, monkeypatch, ending):
     def over_quota(_):
         raise OSError(errno.EDQUOT, "")
 
-    participant = script(tmp_path, "exit 1")
-    assert answer(participant, tmp_path) == Failure("exit", "status 1")
+    participant = script(tmp_path, ending)
+    assert isinstance(answer(participant, tmp_path), Failure) == (ending == "exit 1")
     monkeypatch.setattr(os, "fsync", over_quota)
     with pytest.raises(IrexError, match="output: the disk quota is used up"):
         answer(participant, tmp_path)

@@ -8,6 +8,7 @@ import platform
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from irex.sandbox.machine import fault, is_shortage
@@ -91,6 +92,11 @@ def achieved(files: int, calls: int) -> Confinement:
 def kernel_can_carry_on() -> bool:
     """Before Linux 5.5 a call that was passed to the driver could only be refused."""
     return tuple(map(int, re.findall(r"\d+", platform.release())[:2])) >= (5, 5)
+
+
+def is_in_system(path: Path) -> bool:
+    """Whether a real path is among the system's libraries."""
+    return any(path.is_relative_to(os.path.realpath(folder)) for folder in SYSTEM_LIBRARIES)
 
 
 @functools.cache

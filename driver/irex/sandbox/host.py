@@ -61,7 +61,7 @@ class Host:
         conduct: Conduct,
     ) -> None:
         self._name, self._limits, self._arena, self.conduct = name, limits, arena, conduct
-        self._token = os.urandom(guest.TOKEN_BYTES)
+        self._watch, self._token = watch, os.urandom(guest.TOKEN_BYTES)
         self._may_fork, self._family_seen = launch.may_fork, 0.0
         self._warden: Warden | None = None
         self._last_words = b""
@@ -69,12 +69,13 @@ class Host:
         self._closing = contextlib.ExitStack()
         try:
             with faults_named(f"{name}: starting a host"):
-                self._start(with_own_folder(launch, self._closing), watch)
+                self._start(with_own_folder(launch, self._closing))
         except BaseException:
             self.close()
             raise
 
-    def _start(self, launch: Launch, watch: Watch) -> None:
+    def _start(self, launch: Launch) -> None:
+        watch = self._watch
         self._vigil = Vigil(self._name, self._limits.memory_mb, launch.writable)
         given = (launch.command[0], *launch.readable)
         readable = [*map(os.path.realpath, given), *watch.readable(), *system_paths()]
@@ -98,6 +99,8 @@ class Host:
             self._write(self._token)
             self.receive(_START_SECONDS, 0)
         except (HostDied, ConnectionError) as error:
+            if isinstance(error, HostDied) and error.killed:
+                raise
             self.check_machine()
             blocked = "".join(f"; blocked, {each}" for each in list(self.conduct.attempts)[:5])
             raise IrexError(f"{self._name}: a host did not start: {error}{blocked}") from None
@@ -275,7 +278,7 @@ class Host:
         kill(self._process)
         self._note_streams()
         status = self._process.wait()
-        lines = self._last_words.decode(errors="replace").strip().splitlines()
+        lines = self._watch.reworded(self._last_words.decode(errors="replace")).strip().splitlines()
         said = f"; last said: {lines[-1][:200]}" if lines else ""
         if status >= 0:
             return HostDied(Failure(EXIT, f"status {status}{said}"))

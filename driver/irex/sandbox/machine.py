@@ -85,11 +85,15 @@ class Vigil:
                 ):
                     self._full = folder
 
-    def check(self, said: bytes = b"", room: int = 0) -> None:
-        """`said` is the end of its output, and `room` the bytes that it had to write."""
+    def check_disk(self) -> None:
+        """Even work that seems to have succeeded may have done without a file."""
         self.look()
         if self._full:
             raise fault(self._full, errno.ENOSPC)
+
+    def check(self, said: bytes = b"", room: int = 0) -> None:
+        """`said` is the end of its output, and `room` the bytes that it had to write."""
+        self.check_disk()
         for folder in self._folders:
             _check_folder(folder, max(room, _LEAST_ROOM))
         place = self._folders[0] if self._folders else self._name

@@ -109,6 +109,7 @@ def run_program(program: Program, limits: Limits, seconds: float) -> Ending:
             failure = Failure(CRASH, signal_name(number))
     killed_by = number if number in (signal.SIGKILL, signal.SIGTERM) else 0
     ending = Ending(failure, output, time.monotonic_ns() - started, killed_by, vigil)
+    vigil.check_disk()
     if failure and not killed_by:
         ending.check_machine()
         check_signal(program.name, number)

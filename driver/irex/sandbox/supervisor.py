@@ -92,13 +92,13 @@ class Supervisor:
         self.restart()
         self.watch.mark_used()
         arguments = self.launch(), self.limits, self.watch, self.arena, self._conduct
-        self._host = host = Host(self.name, *arguments)
         try:
+            self._host = host = Host(self.name, *arguments)
             self.prepare(host)
         except BaseException as error:
             try:
                 if isinstance(error, HostDied | LoadFailed):
-                    host.check_machine()
+                    self.check_machine()
             finally:
                 self.restart()
             if not isinstance(error, HostDied):

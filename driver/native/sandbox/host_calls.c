@@ -5,6 +5,7 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <sched.h>
+#include <signal.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -137,8 +138,6 @@ static void allow_forking(program *p, uint32_t refusal)
 /* With no driver to ask, Landlock alone rules on which files are used. */
 static void allow_unasked(program *p, int rights)
 {
-    allow_if(p, SYS_kill, 0, BPF_JEQ, (uint32_t)getpid());
-    allow_if(p, SYS_tgkill, 0, BPF_JEQ, (uint32_t)getpid());
     rule(p, SYS_execve, SECCOMP_RET_ALLOW); /* The launcher has yet to become the host. */
     if (rights & HOST_MAY_WRITE) {
         RULES(p, on_names, SECCOMP_RET_ALLOW);
@@ -160,6 +159,14 @@ int host_restrict_calls(int rights)
     RULES(&p, allowed, SECCOMP_RET_ALLOW);
 
     allow_if(&p, SYS_clone, 0, BPF_JSET, CLONE_THREAD);
+    /* The driver hears of these, so that it knows when the sender was someone else. */
+    const uint32_t deadly[] = {SIGKILL, SIGTERM, SIGHUP, SIGINT};
+    for (size_t i = 0; asks && i < sizeof deadly / sizeof *deadly; i++) {
+        rule_if(&p, SYS_kill, 1, BPF_JEQ, deadly[i], SECCOMP_RET_USER_NOTIF);
+        rule_if(&p, SYS_tgkill, 2, BPF_JEQ, deadly[i], SECCOMP_RET_USER_NOTIF);
+    }
+    allow_if(&p, SYS_kill, 0, BPF_JEQ, (uint32_t)getpid());
+    allow_if(&p, SYS_tgkill, 0, BPF_JEQ, (uint32_t)getpid());
     allow_if(&p, SYS_sendmsg, 0, BPF_JEQ, CHANNEL_DESCRIPTOR);
     allow_if(&p, SYS_sched_setaffinity, 0, BPF_JEQ, 0);
     allow_if(&p, SYS_prlimit64, 0, BPF_JEQ, 0);

@@ -41,7 +41,7 @@ class Part:
 class Bundle:
     """Made by `gather`. It is small, and can be sent to other processes.
 
-    `read` is what the user listed, as real paths. `key` names the private copy.
+    `read` is what the user listed, and where its links lead. `key` names the private copy.
     """
 
     folder: Path

@@ -44,8 +44,9 @@ def gather(
     """
     try:
         real = Path(os.path.realpath(folder))
-        listed = [step for path in read for step in _steps(path, folder, real)]
-        owned = [step for path in own for step in _steps(path, folder, real)]
+        own, read = ([_rebased(path, folder, real) for path in each] for each in (own, read))
+        listed = [step for path in read for step in _steps(path, real)]
+        owned = [step for path in own for step in _steps(path, real)]
         elsewhere = [path.resolve(strict=True) for path in runtimes]
         unhashed = [Path(os.path.realpath(path)) for path in system]
         readable = [*owned, *listed, *elsewhere, *unhashed]
@@ -56,7 +57,7 @@ def gather(
         for path in dict.fromkeys(listed):
             if path not in owned or skip:
                 parts.append(_part(path, path, path.is_relative_to(real) or path in real.parents))
-        _check_links(parts, readable, private or {})
+        _check_links(parts, readable, private or {}, [*own, *read])
         for path in dict.fromkeys(elsewhere):
             parts.append(_part(path, path, False))
             _check_links(parts[-1:], [Path("/")], private or {})
@@ -64,19 +65,21 @@ def gather(
         if is_shortage(error.errno):
             raise fault(error.filename or folder, error.errno) from None
         raise InputError(f"{error.filename} cannot be read: {error.strerror}") from None
-    shown = tuple(dict.fromkeys([*(path.resolve() for path in listed), *elsewhere]))
+    shown = tuple(dict.fromkeys([*listed, *elsewhere]))
     key = contents.key_of(contents.layout(real, parts))
     return Bundle(real, tuple(part for part, _ in parts), shown, key)
 
 
-def _steps(path: Path, folder: Path, real: Path) -> list[Path]:
+def _rebased(path: Path, folder: Path, real: Path) -> Path:
+    return real / path.relative_to(folder) if path.is_relative_to(folder) else path
+
+
+def _steps(path: Path, real: Path) -> list[Path]:
     """The parts that a path stands for.
 
     A link within the SDK's folder is the vendor's, and is a part that has to pass as a link. Any
     other is the user's, and is followed.
     """
-    if path.is_relative_to(folder):
-        path = real / path.relative_to(folder)
     target = path.resolve(strict=True)
     if not path.is_relative_to(real):
         name = path.parent.resolve() / path.name
@@ -86,7 +89,7 @@ def _steps(path: Path, folder: Path, real: Path) -> list[Path]:
     if link is None:
         return [path]
     rest = link.resolve() / path.relative_to(link)
-    return [link, *(_steps(rest, real, real) if rest.is_relative_to(real) else ())]
+    return [link, *(_steps(rest, real) if rest.is_relative_to(real) else ())]
 
 
 def _part(
@@ -119,18 +122,19 @@ def _check_links(
     parts: Sequence[tuple[Part, dict[Path, Entry]]],
     readable: Sequence[Path],
     private: Mapping[Path, str],
+    named: Sequence[Path] = (),
 ) -> None:
+    """A link on the way to `named` paths is judged by where they end."""
     allowed = set(readable)
     for part, held in parts:
         for link in (part.path / place for place, e in held.items() if e.startswith(LINK)):
             target = Path(os.path.realpath(link))
-            way = (target, *target.parents)
-            if what := next((private[each] for each in way if each in private), ""):
-                raise InputError(f"{link} is a link to {target}, outside its tree: to {what}")
-            # A link that is a part may also be a way to what is listed beyond it.
-            leads_on = link == part.path and any(target in each.parents for each in allowed)
-            if allowed.isdisjoint(way) and not leads_on:
-                raise InputError(
-                    f"{link} is a link to {target}, outside its tree; "
-                    "put the file itself there, or name its target under `read`"
-                )
+            beyond = [path.resolve() for path in named if path.is_relative_to(link)]
+            for way in ((end, *end.parents) for end in beyond or [target]):
+                if what := next((private[each] for each in way if each in private), ""):
+                    raise InputError(f"{link} is a link to {target}, outside its tree: to {what}")
+                if allowed.isdisjoint(way):
+                    raise InputError(
+                        f"{link} is a link to {target}, outside its tree; "
+                        "put the file itself there, or name its target under `read`"
+                    )

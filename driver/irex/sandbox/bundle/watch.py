@@ -1,6 +1,7 @@
 """A bundle in use: where its files are, and whether any was touched while work was done."""
 
 import os
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -11,6 +12,7 @@ from irex.sandbox.bundle.contents import Bundle, Part
 
 Result = TypeVar("Result")
 _TRIES = 5
+_PAUSE_SECONDS, _MOST_WRITING_SECONDS = 0.1, 10
 
 
 class Watch:
@@ -39,6 +41,10 @@ class Watch:
         """The reverse of `place`."""
         inside = self._copy and f"{path}/".startswith(f"{self._copy}/")
         return path.removeprefix(str(self._copy)) or "/" if inside else path
+
+    def reworded(self, text: str) -> str:
+        """A message with the original paths, which do not depend on where the cache is."""
+        return text.replace(f"{self._copy}/", "/") if self._copy else text
 
     def readable(self) -> list[str]:
         """The originals too, since code may hold their paths. A link would allow its target."""
@@ -88,6 +94,18 @@ class Watch:
         if not self._in_place:
             self._copy, self._copy_stamp = cache.ensure_copy(self._name, self._bundle)
         for part in self._stamps:
-            cache.confirm(self._name, part, stamp := contents.stamp(part.source, part.skip))
-            self._stamps[part] = stamp
+            self._stamps[part] = self._confirmed(part)
         self._round += 1
+
+    def _confirmed(self, part: Part) -> bytes:
+        """Its stamp, if it has the hashed content once it is no longer being written."""
+        deadline = time.monotonic() + _MOST_WRITING_SECONDS
+        while True:
+            stamp = contents.stamp(part.source, part.skip)
+            try:
+                cache.confirm(self._name, part, stamp)
+                return stamp
+            except cache.Changed:
+                time.sleep(_PAUSE_SECONDS)
+                if stamp == contents.stamp(part.source, part.skip) or time.monotonic() > deadline:
+                    raise

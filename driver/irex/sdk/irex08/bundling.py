@@ -8,16 +8,12 @@ from pathlib import Path
 from irex.sandbox.bundle import contents, gather
 from irex.sandbox.bundle.cache import Changed
 from irex.sandbox.bundle.libraries import is_library_name, libraries_in, named_in, rivals
-from irex.sandbox.confinement import SYSTEM_LIBRARIES
+from irex.sandbox.confinement import is_in_system
 from irex.sdk.irex08 import calls, locate
 from irex.sdk.irex08.loader import Code
 
 # A library that defines one of these is an SDK in its own right: of IREX 08, or of IREX 10.
 _ENTRY_POINTS = (*calls.FUNCTIONS, "_ZN7FRVT_1N9Interface17getImplementationEv")
-
-
-def is_in_system(path: Path) -> bool:
-    return any(path.is_relative_to(os.path.realpath(folder)) for folder in SYSTEM_LIBRARIES)
 
 
 class Surroundings:
@@ -43,8 +39,13 @@ class Surroundings:
             for each in real
             if each in self._private and is_library_name(each.name)
         }
-        outside = [each for each in self._nearby if not is_in_system(each.resolve())]
-        self._barred = rivals(self._shared, outside, _ENTRY_POINTS) | set(self.withheld)
+
+    def _barred(self, companions: Sequence[Path]) -> set[Path]:
+        """Rivals are looked for in its own folder, and among what it names elsewhere."""
+        folder = self._path.parent
+        near = [p for p in self._nearby if p.is_relative_to(folder) or p.resolve() in companions]
+        near = [each for each in near if not is_in_system(each.resolve())]
+        return rivals(self._shared, near, _ENTRY_POINTS) | set(self.withheld)
 
     def companions(self, loaded: Iterable[Path] = ()) -> list[Path]:
         """The real paths of the files that are hashed with it, given those that it loaded.
@@ -67,7 +68,7 @@ class Surroundings:
 
     def strangers(self, companions: Sequence[Path]) -> list[Path]:
         """The libraries near it that it does not name, and might still load as it starts."""
-        known = {*companions, *self._barred, self._path.resolve()}
+        known = {*companions, *self._barred(companions), self._path.resolve()}
         folder = self._path.parent
         return [
             real
@@ -80,9 +81,11 @@ class Surroundings:
     def code(self, companions: Sequence[Path], confine: bool) -> Code:
         """It may read its companions under all their names, but no rival's among them."""
         path, is_static = self._path, self._shared != self._path
-        readable = set(companions) - self._barred - set(self._archives) | {path.resolve()}
+        readable = set(companions) - self._barred(companions) - set(self._archives) | {
+            path.resolve()
+        }
         names = [each for each in self._nearby if each.resolve() in readable]
-        names = [each for each in names if not is_in_system(each.parent.resolve() / each.name)]
+        names = [p for p in names if p.is_relative_to(path.parent) or not is_in_system(p)]
         unnamed = readable - {each.resolve() for each in self._nearby} - {path.resolve()}
         library = path.parent.resolve() / (f"{path.name}.so" if is_static else path.name)
         itself = [] if is_static else [path, path.resolve()] if self._named_alone else [path]

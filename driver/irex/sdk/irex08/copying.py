@@ -18,12 +18,14 @@ def copy_sdk(sdk: Sdk, folder: Path) -> list[Path]:
     if outside := [path for path in bundle.read if not path.is_relative_to(bundle.folder)]:
         raise InputError(f"{sdk.name}: {outside[0]} is outside its folder, so it cannot go with it")
     places: dict[Path, Path] = {}
+    listed = set(bundle.read)
     # The SDK's own folder comes last, so that its files prevail, as they do for the loader.
     for path in sorted(
         (p.path for p in bundle.parts), key=lambda p: p.is_relative_to(bundle.folder)
     ):
         home = next(filter(path.is_relative_to, (bundle.folder, *code.search_path)), path.parent)
-        if path != code.library:
+        # What lies in a folder that is copied comes with that.
+        if path != code.library and listed.isdisjoint(path.parents):
             places[path.relative_to(home)] = path
     watch = Watch(sdk.name, bundle)
 
@@ -32,11 +34,12 @@ def copy_sdk(sdk: Sdk, folder: Path) -> list[Path]:
             source = watch.place(path)
             try:
                 (folder / place).parent.mkdir(parents=True, exist_ok=True)
-                if source.is_dir():
-                    shutil.copytree(source, folder / place, dirs_exist_ok=True,
-                                    ignore_dangling_symlinks=True)  # fmt: skip
-                else:
+                if not source.is_dir():
                     shutil.copyfile(source, folder / place)
+                elif source.is_symlink():
+                    (folder / place).symlink_to(source.readlink())
+                else:
+                    shutil.copytree(source, folder / place, symlinks=True, dirs_exist_ok=True)
             except OSError as error:
                 raise write_error(folder / place, error) from None
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from irex.errors import InputError, warn
 from irex.formats import Kind
 from irex.sandbox.bundle import config_of, located
-from irex.sandbox.confinement import Confinement
+from irex.sandbox.confinement import Confinement, is_in_system
 from irex.sandbox.limits import Failure, Limits
 from irex.sandbox.machine import faults_named
 from irex.sandbox.supervisor import LoadFailed
 from irex.sdk.irex08 import calls, locate
-from irex.sdk.irex08.bundling import Surroundings, is_in_system
+from irex.sdk.irex08.bundling import Surroundings
 from irex.sdk.irex08.calls import Role
 from irex.sdk.irex08.loader import Code, Loader
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from irex.binding import native, native_file
 from irex.sandbox.bundle import Bundle
 from irex.sandbox.bundle.libraries import LIBRARY_FOLDERS
+from irex.sandbox.confinement import is_in_system
 from irex.sandbox.host import Host
 from irex.sandbox.launch import Launch
 from irex.sandbox.limits import Limits
@@ -58,7 +59,8 @@ class Loader(Supervisor):
             path for path in (*own, *self._code.search_path) if self.watch.place(path).is_dir()
         )
         # Relative, as the folder's own path may hold a colon. No library lies in /proc.
-        search = ":".join(os.path.relpath(path, folder) for path in places)
+        relative = [os.path.relpath(path, folder) for path in places]
+        search = ":".join([*relative, *map(str, filter(is_in_system, self._code.search_path))])
         command = [native_file("irex08-host")]
         return Launch(command, Path("/proc"), {"LD_LIBRARY_PATH": search}, self._on_trial)
 
@@ -69,7 +71,7 @@ class Loader(Supervisor):
         host.send(bytes([native().HOST_LOAD]) + words)
         answer = host.receive(max(self.limits.call_seconds, _LEAST_LOADING_SECONDS))
         if answer.startswith(b"!"):
-            complaint = os.fsdecode(answer[1:]).replace(str(self.watch.place(Path("/"))) + "/", "/")
+            complaint = self.watch.reworded(os.fsdecode(answer[1:]))
             raise self.refusal(_why_not_loaded(self._code.archive or self._code.library, complaint))
         found = zip(calls.FUNCTIONS, answer[1:], strict=False)
         self.exports = frozenset(name for name, exported in found if exported)
