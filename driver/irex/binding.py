@@ -1,6 +1,7 @@
 """The C declarations, read from the installed headers, and the installed native files."""
 
 import functools
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,16 @@ def native_file(name: str) -> Path:
         if (path := Path(folder, "_native", name)).exists():
             return path
     raise IrexError(f"this installation of irex lacks its compiled part {name}; install it again")
+
+
+def native_program(name: str) -> Path:
+    """Some ways of unpacking a wheel lose the permission to execute, so that is given back."""
+    if not os.access(path := native_file(name), os.X_OK):
+        try:
+            path.chmod(path.stat().st_mode | 0o111)
+        except OSError:
+            raise IrexError(f"{path} may not be run; install irex again with pip") from None
+    return path
 
 
 def _declarations(header: str) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from irex.binding import native, native_file
+from irex.binding import native, native_program
 from irex.files import fill_standard_descriptors
 from irex.sandbox import confinement
 from irex.sandbox.temporary import temporary_folder
@@ -75,7 +75,7 @@ def spawn(
     with open(lifeline, "rb", buffering=0):
         descriptors = (channel.fileno(), arena, lifeline)
         arguments = (
-            native_file("irex-launcher"), os.getpid(), *descriptors, launch.folder, rights,
+            native_program("irex-launcher"), os.getpid(), *descriptors, launch.folder, rights,
             len(writable), len(paths), len(variables), *paths, *variables, *launch.command,
         )  # fmt: skip
         pipe = subprocess.PIPE

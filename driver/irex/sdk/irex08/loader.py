@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from irex.binding import native, native_file
+from irex.binding import native, native_program
 from irex.sandbox.bundle import Bundle
 from irex.sandbox.bundle.libraries import LIBRARY_FOLDERS
 from irex.sandbox.confinement import is_in_system
@@ -61,7 +61,7 @@ class Loader(Supervisor):
         # Relative, as the folder's own path may hold a colon. No library lies in /proc.
         relative = [os.path.relpath(path, folder) for path in places]
         search = ":".join([*relative, *map(str, filter(is_in_system, self._code.search_path))])
-        command = [native_file("irex08-host")]
+        command = [native_program("irex08-host")]
         return Launch(command, Path("/proc"), {"LD_LIBRARY_PATH": search}, self._on_trial)
 
     def prepare(self, host: Host) -> None:
