@@ -13,7 +13,8 @@ from scipy import stats
 
 from brute_force import assert_counts
 from irex.formats import read_scores
-from irex.formats.scores import lines, score_set
+from irex.formats.scores import score_set
+from irex.formats.scores.text import lines
 from irex.metrics import evaluate_score_set, ladder
 from irex.metrics.intervals import subject_interval
 

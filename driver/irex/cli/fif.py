@@ -59,13 +59,6 @@ def write(
     inputs: ScoreInputs,
     types: Types,
     output: Output,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="COLUMN=VALUE",
-            help="With a results folder: the condition, as in matcher=acme; may be repeated.",
-        ),
-    ] = None,
     only: Annotated[Class | None, typer.Option(help="Store just this distribution.")] = None,
     statistics: StatisticsOption = Statistics.mean,
     points: Points = None,
@@ -80,7 +73,10 @@ def write(
     enrollment_quality: Annotated[int, typer.Option(help=_QUALITY)] = 254,
     verification_quality: Annotated[int, typer.Option(help=_QUALITY)] = 254,
 ) -> None:
-    """Fit a record to one input of `irex scores`, or to a condition in a results folder."""
+    """Fit a record to one input of `irex scores`, or to a condition in a results folder.
+
+    With a results folder, --where chooses the condition, as in --where matcher=acme.
+    """
     from irex.formats.fusion import codes, write_fif
     from irex.metrics.fusion import fit_record
 
@@ -93,7 +89,7 @@ def write(
         "enrollment_quality": enrollment_quality,
         "verification_quality": verification_quality,
     }
-    genuine, impostor, sense = _scores_to_fit(inputs, where or [])
+    genuine, impostor, sense = _scores_to_fit(inputs)
     fit = fit_record(
         None if only is Class.impostor else genuine,
         None if only is Class.genuine else impostor,
@@ -110,19 +106,17 @@ def write(
     _print_errors(fit)
 
 
-def _scores_to_fit(inputs: ScoreInputs, where: list[str]) -> tuple[Any, Any, Any]:
+def _scores_to_fit(inputs: ScoreInputs) -> tuple[Any, Any, Any]:
     if folders := [path for path in inputs.files or () if path.is_dir()]:
-        if inputs != ScoreInputs(folders[:1]):
+        if inputs != ScoreInputs(folders[:1], where=inputs.where):
             raise InputError(f"{folders[0]} is a folder; it takes --where, and no score options")
         from irex.campaign import condition_scores
 
-        terms = [term.partition("=") for term in where]
+        terms = [term.partition("=") for term in inputs.where or ()]
         wanted = {column.strip(): value.strip() for column, equals, value in terms if equals}
-        if len(wanted) < len(terms):
+        if len(wanted) < len(terms) or any(column.endswith("!") for column in wanted):
             raise InputError("--where takes COLUMN=VALUE, such as kind=7, once for each column")
         return *condition_scores(folders[0], wanted), "distance"
-    if where:
-        raise InputError("--where chooses a condition in a results folder, but none was given")
     scores, *others = inputs.read()
     if others:
         raise InputError(f"there are {len(others) + 1} inputs; a record describes one matcher")

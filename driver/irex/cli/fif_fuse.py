@@ -58,6 +58,7 @@ def fuse(
         for row in evaluation.rows():
             if source:
                 row |= {key: source.mirrored(row[key]) for key in ("threshold", "eer_threshold")}
+            row["read"] = source.how_read() if source else None
             rows.append({"matcher": name, "sense": source.sense if source else "distance"} | row)
     if as_json:
         print_json(rows)

@@ -8,12 +8,17 @@ def write(inputs: ScoreInputs, output: Annotated[Path, typer.Option("-o")]) -> N
 import dataclasses
 import functools
 import inspect
+import shlex
+import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from irex.cli.terminal import tell
+from irex.errors import InputError
 
 if TYPE_CHECKING:
     from irex.formats import ScoreSet
@@ -27,6 +32,12 @@ class SenseChoice(StrEnum):
 class DecimalChoice(StrEnum):
     point = "point"
     comma = "comma"
+
+
+class HistogramChoice(StrEnum):
+    genuine = "genuine"
+    impostor = "impostor"
+    both = "both"
 
 
 def _option(flag: str, metavar: str | None, help: str) -> Any:
@@ -61,11 +72,42 @@ class ScoreInputs:
     names: Annotated[
         list[str] | None, _option("--name", "TEXT", "A name for each input, in order.")
     ] = None
+    trials: Annotated[
+        _Paths,
+        _option("--trials", "FILE", "Pairs of ids with their labels, to join to the scores."),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _option(
+            "--columns",
+            "ROLES",
+            "What each column is, as in label,enrollment,verification,skip,score; or some of "
+            "them, as in score=4,label=truth. FILE:ROLES is for one file.",
+        ),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        _option(
+            "--where",
+            "COLUMN=VALUE",
+            "Keep just these rows; COLUMN!=VALUE leaves them out. May be repeated.",
+        ),
+    ] = None
     score_column: Annotated[
-        str | None, _option("--score-column", "NAME", "The column of scores.")
+        str | None, _option("--score-column", "COLUMN", "The column of scores, by name or number.")
     ] = None
     label_column: Annotated[
-        str | None, _option("--label-column", "NAME", "The column that tells the classes.")
+        str | None, _option("--label-column", "COLUMN", "The column that tells the classes.")
+    ] = None
+    code_column: Annotated[
+        str | None, _option("--code-column", "COLUMN", "Return codes: any but 0 is a failure.")
+    ] = None
+    histogram: Annotated[
+        HistogramChoice | None,
+        _option("--histogram", None, "Which lists are counts: line k counts the score k, from 0."),
+    ] = None
+    part: Annotated[
+        list[str] | None, _option("--part", "NAME", "The sheet or the array that has the scores.")
     ] = None
     genuine_label: Annotated[
         str | None, _option("--genuine-label", "TEXT", "The label of genuine comparisons.")
@@ -79,19 +121,44 @@ class ScoreInputs:
     ] = None
 
     def read(self) -> "list[ScoreSet]":
+        """Also says, on standard error, how each input was read."""
         from irex.formats import read_scores
+        from irex.formats.scores.choices import Unclear
 
         given: dict[str, Any] = {
             name: value.value if isinstance(value, StrEnum) else value
             for name, value in vars(self).items()
             if value is not None
         }
-        return read_scores(**given)
+        try:
+            sets = read_scores(**given)
+        except Unclear as refusal:
+            raise InputError(refusal.advice(_this_command_with)) from None
+        for each in sets:
+            _tell_how_read(each.how_read())
+        return sets
 
     @property
     def paths(self) -> list[Path]:
         lists = self.files, self.genuine, self.impostor, self.mask, self.target, self.query
-        return [path for paths in lists for path in paths or ()]
+        return [path for paths in (*lists, self.trials) for path in paths or ()]
+
+
+def _this_command_with(options: list[str]) -> str:
+    words = sys.argv[1:]
+    end = words.index("--") if "--" in words else len(words)
+    return shlex.join(["irex", *words[:end], *options, *words[end:]])
+
+
+def _tell_how_read(read: dict[str, Any]) -> None:
+    for each in read["files"]:
+        columns = "; ".join(f"{role}: {column}" for role, column in each["columns"].items())
+        tell(f"Read {each['file']} as {each['layout']}\n  {columns}")
+    counts = f"  {read['genuine']:,} genuine and {read['impostor']:,} impostor comparisons"
+    if failed := read["failed_by_return_code"]:
+        counts += f", of which {failed:,} failed by their return code"
+    left_out = [f"{each['rows']:,} where {each['reason']}" for each in read["left_out"]]
+    tell(f"{counts}; left out: {'; '.join(left_out) or 'none'}")
 
 
 def with_score_inputs(command: Callable[..., None]) -> Callable[..., None]:

@@ -43,8 +43,9 @@ def scores(
 ) -> None:
     """Error rates and a DET plot from anyone's score files.
 
-    Reads lists, label and score, bob's files, CSV and Parquet with named columns, a CSV matrix,
-    a BEE matrix, .npy, and gzip of the text forms. Each input is one curve.
+    Reads lists, tables, trials with their scores, and matrices, from text, Parquet, Excel, NumPy,
+    MATLAB, HDF5 and BEE files. Each input is one curve. It says how it read each file, and if a
+    file could be read in several ways, it prints the command for each.
     """
     targets = fmr or [1e-2, 1e-3, 1e-4]
     for target in targets:
@@ -56,7 +57,7 @@ def scores(
 
     results = [evaluate_score_set(each, targets) for each in inputs.read()]
     if as_json:
-        print_json([row for result in results for row in result.rows()])
+        print_json([row | {"read": r.scores.how_read()} for r in results for row in r.rows()])
     else:
         for result in results:
             _print_result(result)

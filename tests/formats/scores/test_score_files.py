@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 
 from irex.errors import InputError, IrexWarning
 from irex.formats import read_scores
-from irex.formats.scores import lines, score_set
+from irex.formats.scores import score_set
+from irex.formats.scores.text import lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 
@@ -205,14 +206,14 @@ def test_altered_bytes_give_scores_or_an_error_that_names_the_file(folder, form,
         ("1;0,5\n0;0.25\n", "has a comma, but"),
         ("label,score\n1,0,5\n0,0,3\n", "line 2: 3 cells; expected 2"),
         ('label,score\n"1,0.5\n0,0.3\n', "line 2: a quote is opened"),
-        ("label,score,distance\n1,2,3\n", "score and distance could each be"),
+        ("label,score,distance\n1,2,3\n0,1,4\n", "(?s)2 readings .*--score-column distance"),
         ("label,score,score\n1,2,3\n", "two columns named"),
         ("a,b,score\n1,2,3\n", "nothing tells genuine from impostor"),
         ("id1,id2,score\n,,3\n", "line 2: a subject is missing"),
-        ("a a 0.5\na b 0.2\n", "3 columns with no header"),
-        (".9,.1,.2,.3\n.1,.1,.2,.3\n", "4 columns with no header"),
+        ("a a 0.5\na b 0.2\n", "--columns enrollment,verification,score"),
+        (".9,.1,.2,.3\n.1,.1,.2,.3\n", "nothing tells genuine from impostor"),
         (",a,b\na,1,2\nb,3,x\n", 'line 3, column 3: the score is "x"'),
-        ("1 0.5\n0 0.5\n", "give --sense"),
+        ("1 0.5\n0 0.5\n", "--sense distance"),
         (gzip.compress(FORMS["labels"].encode(), mtime=0)[:-9], "cut short"),
         (npy(np.zeros((3, 3))), r"shape \(3, 3\)"),
         (npy(np.array([None])), "cannot be read as .npy"),
@@ -220,7 +221,7 @@ def test_altered_bytes_give_scores_or_an_error_that_names_the_file(folder, form,
             npy(np.zeros((4, 2))).replace(b"(4, 2), }" + b" " * 9, b"(4000000000, 2), }"),
             "file size",
         ),
-        (b"PK\3\4", "save it as CSV"),
+        (b"PK\3\4", "damaged or cut short"),
     ],
 )
 def test_what_is_unclear_is_refused_with_the_cause(folder, content, message):
@@ -271,7 +272,7 @@ def test_what_is_assumed_is_announced(folder, content, options, message):
 
 def test_a_file_that_says_everything_is_read_in_silence(folder):
     with warnings.catch_warnings(action="error"):
-        assert read(folder, FORMS["subjects"]).sense_source == "file"
+        assert read(folder, FORMS["subjects"].replace("007,", "8,")).sense_source == "file"
 
 
 def test_minus_one_among_distances_is_a_failure_and_does_not_sway_the_sense(folder):

@@ -10,7 +10,8 @@ from irex.errors import InputError, warn
 from irex.formats.ice.matrix import FLT_MAX, GENUINE, IMPOSTOR, BeeMatrix, read_mask, read_matrix
 from irex.formats.ice.sigset import Signature, read_sigset
 from irex.formats.iris.codes import Eye
-from irex.formats.scores.intake import Intake, Mask, classes_by_identity
+from irex.formats.scores.hints import SUBJECTS
+from irex.formats.scores.intake import BY_IDS, Intake, Mask, classes_by_identity
 from irex.formats.scores.score_set import Ids, Scores
 
 
@@ -45,6 +46,9 @@ def read_bee(
             f"{path}: a BEE matrix does not say which pairs are genuine; give --mask, or the "
             f"sigsets as --target and --query (it names {matrix.target} and {matrix.query})"
         )
+    used = {"mask": mask_path} | dict(zip(SUBJECTS, sigsets or (), strict=False))
+    sources = {role: str(file) for role, file in used.items() if file}
+    intake.describe(path, "BEE matrix", **sources, **({} if mask_path else BY_IDS))
     if mask_path:
         _read_masked(matrix, read_mask(mask_path), edges, intake)
     elif edges:
@@ -80,7 +84,7 @@ def _edges(matrix: BeeMatrix, sigsets: tuple[Path, Path], intake: Intake) -> tup
 def _edge(signatures: list[Signature], intake: Intake) -> _Edge:
     eyes = ({each.eye for each in signature.presentations} for signature in signatures)
     return _Edge(
-        intake.places(signature.name for signature in signatures),
+        intake.subject_places(signature.name for signature in signatures),
         intake.places("|".join(p.file_name for p in each.presentations) for each in signatures),
         np.array([found.pop() if len(found) == 1 else Eye.UNKNOWN for found in eyes], np.int8),
     )
@@ -115,6 +119,8 @@ def _read_masked(
     for cells, classes in zip(matrix.rows(), mask.rows(), strict=True):
         ids = _ids(edges, slice(done, done + len(cells)))
         intake.add(_scores(matrix, cells), classes == GENUINE, classes == IMPOSTOR, *ids)
+        ignored = (classes != GENUINE) & (classes != IMPOSTOR)
+        intake.left_out["the mask ignores the cell"] += int(np.count_nonzero(ignored))
         done += len(cells)
 
 
@@ -151,6 +157,7 @@ def _read_by_names(matrix: BeeMatrix, target: _Edge, query: _Edge, intake: Intak
         unset += int(np.count_nonzero(np.isnan(scores) & (genuine | impostor)))
         done += len(cells)
     if left_out:
+        intake.left_out["the cell is neither genuine nor impostor"] += left_out
         triangle = ", or lie in the unfilled triangle" if unfilled else ""
         warn(
             f"{matrix.path}: {left_out:,} cells are left out, as they compare an image with "

@@ -1,19 +1,26 @@
 """From files of any of the known forms to score sets."""
 
+import contextlib
 import os
-import re
 from collections.abc import Sequence
-from itertools import takewhile
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
 from irex.errors import InputError, warn
-from irex.formats.ice.matrix import Sense, is_bee_matrix
-from irex.formats.scores.intake import Decimal, Hints, Intake
-from irex.formats.scores.score_set import ScoreSet
+from irex.formats.ice.matrix import Sense
+from irex.formats.scores.choices import Unclear, tried
+from irex.formats.scores.hints import Decimal, Histogram, Statements
+from irex.formats.scores.intake import Intake
+from irex.formats.scores.naming import input_names
+from irex.formats.scores.score_set import Account, ScoreSet
 from irex.formats.scores.sense import settle_sense
+from irex.formats.text.decoding import loose_name
 
 Paths = Path | str | Sequence[Path | str]
+Values = str | Sequence[str]
+
+_TRIED_UP_TO_BYTES = 2**23  # Advice on files up to this size is followed before it is given.
 
 
 def read_scores(
@@ -31,6 +38,12 @@ def read_scores(
     genuine_label: str | None = None,
     decimal: Decimal | None = None,
     failure_values: Sequence[float] = (),
+    columns: Values = (),
+    where: Values = (),
+    code_column: str | None = None,
+    histogram: Histogram | None = None,
+    trials: Paths = (),
+    part: Values = (),
 ) -> list[ScoreSet]:
     """One score set for each of `files`, then one for each pair of `genuine` and `impostor` lists.
 
@@ -40,106 +53,98 @@ def read_scores(
     IrexWarning, and what stays ambiguous raises InputError. NaN, an empty cell, and any of
     `failure_values` is a failed comparison; so is −1 among distances that are otherwise ≥ 0.
 
-    Each file is parsed once, into a temporary file, so memory does not grow with its rows.
+    `columns`, `where`, `code_column`, `histogram`, `trials` and `part` take what the options of
+    `irex scores` take (docs/scores.md). `ScoreSet.how_read` says how a file was read. Scores go
+    into a temporary file, so memory does not grow with the rows, unless they are joined to trials.
     """
-    for option, value, known in (("sense", sense, Sense), ("decimal", decimal, Decimal)):
+    for option, value, known in (
+        ("sense", sense, Sense),
+        ("decimal", decimal, Decimal),
+        ("histogram", histogram, Histogram),
+    ):
         if value not in (None, *get_args(known)):
             raise InputError(f'{option} is "{value}"; expected {" or ".join(get_args(known))}')
-    tables, genuines, impostors = _paths(files), _paths(genuine), _paths(impostor)
+    tables, genuines, impostors, keys = map(_paths, (files, genuine, impostor, trials))
     if len(genuines) != len(impostors):
         raise InputError(
             "--genuine and --impostor come in pairs; give one of each for each matcher"
         )
-    inputs = [*((path,) for path in tables), *zip(genuines, impostors, strict=True)]
-    if not inputs:
+    if not (tables or genuines):
         raise InputError("no scores were given; name a score file, or --genuine and --impostor")
-    if names and not len(inputs) == len(names) == len(set(names)):
-        raise InputError(f"expected a different --name for each of the {len(inputs)} inputs")
-    matrices = [at for at, path in enumerate(tables) if is_bee_matrix(_head(path))]
-    masks, targets, queries = (
-        _for_each(matrices, _paths(given), option)
-        for given, option in ((mask, "--mask"), (target, "--target"), (query, "--query"))
+    said = Statements(
+        _values(columns),
+        _values(where),
+        _values(part),
+        score_column,
+        label_column,
+        code_column,
+        genuine_label,
+        decimal,
+        histogram,
+        sense,
+        (*tables, *genuines, *impostors, *keys),
     )
-    if bool(targets) != bool(queries):
-        raise InputError("--target and --query come in pairs; they may name the same sigset")
+    # pyarrow is slow to import, and every SDK's host process imports this package.
+    from irex.formats.scores.bee_scores import read_bee
+    from irex.formats.scores.inputs import Files
 
-    sets = []
-    for at, (paths, name) in enumerate(zip(inputs, names or _names(inputs), strict=True)):
-        intake = Intake(Hints(score_column, label_column, genuine_label, decimal))
-        used = list(paths)
-        if at in matrices:
-            from irex.formats.scores.bee_scores import read_bee  # As in `_read`.
+    def read(opened: Files, said: Statements) -> list[ScoreSet]:
+        lists = keys or opened.trial_lists(tables, said)
+        singles = [path for path in tables if path not in lists]
+        inputs = [*((path,) for path in singles), *zip(genuines, impostors, strict=True)]
+        if names and not len(inputs) == len(names) == len(set(names)):
+            raise InputError(f"expected a different --name for each of the {len(inputs)} inputs")
+        matrices = [at for at, path in enumerate(singles) if opened.source(path).kind == "bee"]
+        masks, targets, queries = (
+            _for_each(matrices, _paths(given), option, "a BEE matrix")
+            for given, option in ((mask, "--mask"), (target, "--target"), (query, "--query"))
+        )
+        if bool(targets) != bool(queries):
+            raise InputError("--target and --query come in pairs; they may name the same sigset")
+        others = [at for at in range(len(singles)) if at not in matrices]
+        joins = _for_each(others, lists, "--trials", "a table of scores")
+        said, sets = replace(said, one_input=len(inputs) == 1), []
+        for at, (paths, name) in enumerate(zip(inputs, names or input_names(inputs), strict=True)):
+            used = [*paths, *([joins[at]] if at in joins else [])]
+            if at in matrices:
+                if opened.source(paths[0]).stored != paths[0]:
+                    raise InputError(f"{paths[0]}: a BEE matrix must be a plain file; unpack it")
+                if said.hints(paths[0]).where:
+                    raise InputError(f"{paths[0]}: a matrix has no rows for --where to choose")
+                sigsets = (targets[at], queries[at]) if targets else None
+                used += read_bee(paths[0], intake := Intake(), masks.get(at), sigsets)
+            else:
+                intake = opened.read(paths, joins.get(at), said)
+            place = " and ".join(map(str, paths))
+            sets.append(_score_set(name, place, used, intake, said.sense, failure_values))
+        return sets
 
-            sigsets = (targets[at], queries[at]) if targets else None
-            used += read_bee(paths[0], intake, masks.get(at), sigsets)
-        else:
-            for path, which in zip(paths, (True, False) if paths[1:] else (None,), strict=True):
-                _read(path, intake, which)
-        place = " and ".join(map(str, paths))
-        sets.append(_score_set(name, place, used, intake, sense, failure_values))
-    return sets
+    with contextlib.ExitStack() as stack:
+        opened = Files(stack)
+        try:
+            return read(opened, said)
+        except Unclear as refusal:
+            if opened.size > _TRIED_UP_TO_BYTES:
+                raise
+            raise tried(refusal, lambda more: read(opened, said.adding(more))) from None
+
+
+def _values(given: Values) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
 
 
 def _paths(given: Paths) -> list[Path]:
     return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
 
 
-def _for_each(matrices: list[int], given: list[Path], option: str) -> dict[int, Path]:
+def _for_each(owners: list[int], given: list[Path], option: str, owner: str) -> dict[int, Path]:
     if not given:
         return {}
-    if not matrices:
-        raise InputError(f"{option} belongs to a BEE matrix, and none of the files is one")
-    if len(given) not in (1, len(matrices)):
-        raise InputError(f"expected one {option}, or one for each of {len(matrices)} matrices")
-    return dict(zip(matrices, given * len(matrices), strict=False))
-
-
-def _names(inputs: Sequence[tuple[Path, ...]]) -> list[str]:
-    """The shortest of the usual ways to name the inputs that tells them all apart."""
-    stems = [[Path(path.name.removesuffix(".gz")).stem for path in paths] for paths in inputs]
-    shared = [_shared_words(*each) if each[1:] else each[0] for each in stems]
-    full = [" + ".join(map(str, paths)) for paths in inputs]
-    for names in (shared, [" + ".join(path.name for path in paths) for paths in inputs], full):
-        if all(names) and len(set(names)) == len(names):
-            return names
-    return [f"{name} ({number})" for number, name in enumerate(full, 1)]
-
-
-def _shared_words(one: str, other: str) -> str:
-    """exp1 from exp1_true and exp1_false."""
-    words = zip(re.split(r"([-_. ])", one), re.split(r"([-_. ])", other), strict=False)
-    return "".join(a for a, _ in takewhile(lambda pair: pair[0] == pair[1], words)).rstrip("-_. ")
-
-
-def _head(path: Path) -> bytes:
-    """Nothing for a pipe, which can be read only once and is taken to be text."""
-    try:
-        if path.is_fifo():
-            return b""
-        with open(path, "rb") as file:
-            return file.read(64)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def _read(path: Path, intake: Intake, genuine: bool | None) -> None:
-    # pyarrow is slow to import, and every SDK's host process imports this package.
-    from irex.formats.scores.binary_tables import read_npy, read_parquet
-    from irex.formats.scores.text_file import read_text_scores
-
-    head = _head(path)
-    if head.startswith(b"PAR1"):
-        read_parquet(path, intake, genuine)
-    elif head.startswith(b"\x93NUMPY"):
-        read_npy(path, intake, genuine)
-    elif head.startswith(b"PK\3\4"):
-        raise InputError(f"{path}: a zip, .npz or workbook; unpack it, or save it as CSV")
-    elif head.startswith(b"<?xml"):
-        raise InputError(f"{path}: XML holds no scores; give sigsets as --target and --query")
-    elif is_bee_matrix(head):
-        raise InputError(f"{path}: a BEE matrix holds both classes; give it as a file, with --mask")
-    else:
-        read_text_scores(path, intake, genuine)
+    if not owners:
+        raise InputError(f"{option} belongs to {owner}, and none of the files is one")
+    if len(given) not in (1, len(owners)):
+        raise InputError(f"expected one {option}, or one for each of the {len(owners)} files")
+    return dict(zip(owners, given * len(owners), strict=False))
 
 
 def _score_set(
@@ -157,16 +162,30 @@ def _score_set(
     has_subjects = all(each.subjects.size == each.scores.size for each in classes.values())
     has_samples = all(each.samples.size == each.scores.size for each in classes.values())
     if has_subjects and intake.genuine_across_subjects:
-        warn(
-            f"{place}: {intake.genuine_across_subjects:,} genuine comparisons have two different "
-            "ids, so the ids are not taken for subjects"
-        )
+        if intake.ids_are_named:
+            warn(
+                f"{place}: {intake.genuine_across_subjects:,} genuine comparisons have two "
+                "different ids, so the ids are not taken for subjects"
+            )
         if not has_samples:
             for each in classes.values():
                 each.samples = each.subjects
         has_subjects, has_samples = False, True
+    if has_subjects:
+        _warn_of_similar_subjects(place, intake.subject_names)
     settled, source, failures = settle_sense(place, intake, sense, failure_values)
-    ids = tuple(intake.names)
-    return ScoreSet(
-        name, tuple(files), settled, source, ids, has_subjects, has_samples, failures, classes
-    )
+    account = Account(intake.layouts, dict(+intake.left_out), intake.failed_by_code)
+    ids, held = tuple(intake.names), (has_subjects, has_samples)
+    return ScoreSet(name, tuple(files), settled, source, ids, *held, failures, classes, account)
+
+
+def _warn_of_similar_subjects(place: str, subjects: set[str]) -> None:
+    spellings: dict[str, list[str]] = {}
+    for subject in sorted(subjects):
+        spellings.setdefault(loose_name(subject), []).append(f'"{subject[:60]}"')
+    if alike := [" and ".join(each[:3]) for each in spellings.values() if each[1:]]:
+        more = f"; and {len(alike) - 3:,} more" if alike[3:] else ""
+        warn(
+            f"{place}: these subjects look alike, but count as different people: "
+            f"{'; '.join(alike[:3])}{more}"
+        )

@@ -34,6 +34,20 @@ class Comparisons(NamedTuple):
     samples: Ids | None
 
 
+class FileLayout(NamedTuple):
+    file: str
+    layout: str
+    columns: dict[str, str]  # From a role to where it was found.
+
+
+class Account(NamedTuple):
+    """How an input was read. `left_out` counts rows, or cells, by the reason."""
+
+    files: list[FileLayout]
+    left_out: dict[str, int]
+    failed_by_code: int
+
+
 class Spool:
     """Rows of one type that are appended, then read in blocks any number of times."""
 
@@ -44,7 +58,7 @@ class Spool:
 
     def append(self, rows: NDArray[Any]) -> None:
         try:
-            self._file.write(np.ascontiguousarray(rows, self._row.base).tobytes())
+            self._file.write(np.ascontiguousarray(rows, self._row.base).data)
             self._file.flush()
         except OSError as error:
             raise IrexError(
@@ -85,6 +99,17 @@ class ScoreSet:
     has_samples: bool
     failure_values: tuple[float, ...]
     _classes: dict[bool, ClassSpools]
+    _account: Account
+
+    def how_read(self) -> dict[str, Any]:
+        """Each file's layout and columns, the size of each class, and what was left out."""
+        return {
+            "files": [each._asdict() for each in self._account.files],
+            "genuine": self.count(True),
+            "impostor": self.count(False),
+            "failed_by_return_code": self._account.failed_by_code,
+            "left_out": [{"reason": why, "rows": n} for why, n in self._account.left_out.items()],
+        }
 
     def count(self, genuine: bool) -> int:
         return self._classes[genuine].scores.size

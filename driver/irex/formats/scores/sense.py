@@ -7,6 +7,7 @@ import numpy as np
 
 from irex.errors import InputError, warn
 from irex.formats.ice.matrix import Sense
+from irex.formats.scores.choices import Unclear, choice
 from irex.formats.scores.intake import Intake
 from irex.formats.scores.score_set import Scores, SenseSource, Spool, without
 
@@ -27,9 +28,11 @@ class _Survey:
         stride, parts = -(-spool.size // _SAMPLE), []
         for stored in spool.blocks():
             block = without(stored, self.declared)
-            self.minus_ones += int(np.count_nonzero(block == API_FAILURE))
-            self.negatives += int(np.count_nonzero(block < 0))
-            parts.append(block[~np.isnan(block)][::stride].copy())
+            if not block.min() >= 0:  # One of them is negative, or a failure.
+                self.minus_ones += int(np.count_nonzero(block == API_FAILURE))
+                self.negatives += int(np.count_nonzero(block < 0))
+                block = block[~np.isnan(block)]
+            parts.append(block[::stride].copy())
         return np.concatenate(parts)
 
 
@@ -41,7 +44,7 @@ def settle_sense(
     genuine, impostor = (survey.sample(intake.classes[which].scores) for which in (True, False))
     flagged = 0 < survey.minus_ones == survey.negatives
     # Many failures among genuine distances, or similarities, must not turn the inference round.
-    higher = _share_higher(*(s[s >= 0] if flagged else s for s in (genuine, impostor)))
+    higher = share_higher(*(s[s >= 0] if flagged else s for s in (genuine, impostor)))
     seen: Sense | None = None if higher == 0.5 else "similarity" if higher > 0.5 else "distance"
     evidence = (
         f"genuine scores are {'higher' if higher > 0.5 else 'lower'} than impostor scores in "
@@ -52,9 +55,9 @@ def settle_sense(
     stated = next(iter(intake.senses), None)
     sense = asked or stated or seen
     if sense is None:
-        raise InputError(
-            f"{place}: the scores do not show whether they are distances or similarities; "
-            "give --sense"
+        raise Unclear(
+            f"{place}: the scores do not show whether they are distances or similarities",
+            (choice(f"They are {plural}", "--sense", each) for each, plural in _PLURAL.items()),
         )
     if asked and intake.senses - {asked}:
         warn(f"{place}: read as {_PLURAL[asked]}, as asked, though the file says otherwise")
@@ -84,7 +87,7 @@ def _implied_failures(
     return ()
 
 
-def _share_higher(genuine: Scores, impostor: Scores) -> float:
+def share_higher(genuine: Scores, impostor: Scores) -> float:
     """Mann and Whitney's statistic, which outliers and infinities cannot sway. A tie is half."""
     if not (genuine.size and impostor.size):
         return 0.5

@@ -72,3 +72,8 @@ _WINDOWS_1252 = {
 def column_name(text: str) -> str:
     """A header or a keyword, without regard to case or spacing."""
     return re.sub(r"[\s_-]+", "_", text.strip().lower())
+
+
+def loose_name(subject: str) -> str:
+    """A subject as a spreadsheet or a typist might have changed it."""
+    return re.sub(r"^0+(?=\d)|[.,]0+$|\s", "", subject.casefold())

@@ -1,12 +1,12 @@
 """What separates the cells of a text file, and which of its lines are comments."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
-from irex.errors import InputError
-from irex.formats.scores.cells import SPACE, split_line
-from irex.formats.scores.intake import Hints
-from irex.formats.scores.numbers import is_number
+from irex.formats.scores.hints import Hints
+from irex.formats.scores.tables.numbers import is_number, unclear_mark
+from irex.formats.scores.text.cells import SPACE, split_line
 
 Sample = list[tuple[int, str]]  # The first lines of a file, with their numbers.
 
@@ -22,8 +22,10 @@ def comment_pattern(delimiter: str) -> str:
     return r"^\s*#([^N]|N[^/]|N?$)" if delimiter == SPACE else r"^\s*#([ #]|$)"
 
 
-def find_delimiter(path: Path, sample: Sample, hints: Hints, labelled: bool) -> str:
-    """The one under which most lines hold a number. A comma may be a decimal mark instead."""
+def find_delimiter(
+    path: Path, sample: Sample, hints: Hints, labelled: bool, is_value: Callable[[str], bool]
+) -> str:
+    """The one under which most lines hold a value. A comma may be a decimal mark instead."""
     lines = [text.strip(" ") for _, text in sample if not is_comment(text, ",")]
 
     if lines and all(";" in text for text in lines):
@@ -31,7 +33,7 @@ def find_delimiter(path: Path, sample: Sample, hints: Hints, labelled: bool) -> 
 
     def rows_of_data(delimiter: str) -> list[str]:
         split = ((text, split_line(text, delimiter)) for text in lines)
-        return [text for text, cells in split if len(cells) > 1 and any(map(is_number, cells))]
+        return [text for text, cells in split if len(cells) > 1 and any(map(is_value, cells))]
 
     found = {delimiter: rows_of_data(delimiter) for delimiter in ("\t", ";", "|", ",", SPACE)}
     best = max(found, key=lambda delimiter: len(found[delimiter]))
@@ -49,7 +51,7 @@ def find_delimiter(path: Path, sample: Sample, hints: Hints, labelled: bool) -> 
         return best
     if len(found[SPACE]) >= len(found[best]):
         return SPACE
-    if labelled or any("," in text and not is_number(text) for text in lines):
+    if labelled or hints.width == 2 or any("," in text and not is_number(text) for text in lines):
         return best
     # 12,5 in a list is a score with a decimal comma, or comparison 12 with a score of 5.
     whole = {word.partition(",")[0].lstrip("+-−") for word in with_comma}
@@ -61,7 +63,7 @@ def find_delimiter(path: Path, sample: Sample, hints: Hints, labelled: bool) -> 
     if hints.decimal == "point":
         return best
     line = next(line for line, text in sample if with_comma[0] in text)
-    raise InputError(
+    raise unclear_mark(
         f'{path}, line {line}: "{with_comma[0]}" may be a decimal, a number of thousands, or an '
-        "id and a score; name the decimal mark with --decimal comma or --decimal point"
+        "id and a score"
     )

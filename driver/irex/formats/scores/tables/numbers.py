@@ -1,16 +1,18 @@
 """Scores written as text. Each is read to the nearest double, or refused."""
 
+import math
 import re
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from irex.errors import InputError
-from irex.formats.scores.cells import Place
-from irex.formats.scores.intake import Decimal
-from irex.formats.scores.lines import Texts
+from irex.formats.scores.choices import Unclear, choice
+from irex.formats.scores.hints import Decimal
 from irex.formats.scores.score_set import Scores
+from irex.formats.scores.table import Place, Texts, as_text
 
 _MISSING = r"|na|n/a|#n/a|<na>|null|none|[+-]?nan(\(\w*\))?|-?1\.#(ind|qnan)0*"
 _PLAIN = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)"
@@ -23,6 +25,20 @@ _MARKS = {"point": ".", "comma": ","}
 def is_number(cell: str) -> bool:
     """In any of the spellings, or a word for a missing number. An empty cell is not."""
     return bool(cell and _LOOSE.fullmatch(cell))
+
+
+def rough_value(cell: str) -> float:
+    """Good enough to tell what a column is, whatever its decimal mark. NaN for no number."""
+    try:
+        return float(re.sub(r"[.,](?=.*[.,])", "", cell).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return math.nan
+
+
+def unclear_mark(cause: str) -> Unclear:
+    return Unclear(
+        cause, (choice(f"The decimal mark is a {mark}", "--decimal", mark) for mark in _MARKS)
+    )
 
 
 def _matching(texts: Texts, pattern: str) -> Texts:
@@ -49,7 +65,10 @@ class NumberReader:
     def saw_commas(self) -> bool:
         return "," in self._seen
 
-    def read(self, texts: Texts, place: Place) -> Scores:
+    def read(self, values: Any, place: Place) -> Scores:
+        if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
+            return np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
+        texts = as_text(values)
         if self._decimal != "comma":
             try:
                 scores = pc.cast(texts, pa.float64())
@@ -63,9 +82,10 @@ class NumberReader:
         plain = self._with_points(plain, place)
         if (wrong := pc.index(_matching(plain, _PLAIN), False).as_py()) >= 0:
             value = texts[wrong].as_py()[:60]
-            doubt = self._decimal is None and is_number(value)
-            mend = "; if it groups thousands, give --decimal point or comma" if doubt else ""
-            raise InputError(f'{place(wrong)}: the score is "{value}"; expected a number{mend}')
+            cause = f'{place(wrong)}: the score is "{value}"; expected a number'
+            if self._decimal is None and is_number(value):
+                raise unclear_mark(f"{cause}. It may group thousands")
+            raise InputError(cause)
         return np.asarray(pc.cast(plain, pa.float64()).to_numpy(zero_copy_only=False), np.float64)
 
     def _with_points(self, texts: Texts, place: Place) -> Texts:
@@ -93,13 +113,10 @@ class NumberReader:
         """Refuse the file if its marks, taken together, leave a doubt."""
         if len(self._seen) == 2:
             (place, value), (other_place, other) = self._seen[","], self._seen["."]
-            raise InputError(
+            raise unclear_mark(
                 f'{place}: the score "{value}" has a comma, but "{other}" has a point '
-                f"({other_place}); use one decimal mark, or name it with --decimal"
+                f"({other_place}); use one decimal mark"
             )
         for mark, (place, value) in self._seen.items():
             if mark not in self._proven:
-                raise InputError(
-                    f'{place}: "{value}" may be a decimal or a number of thousands; '
-                    "name the decimal mark with --decimal comma or --decimal point"
-                )
+                raise unclear_mark(f'{place}: "{value}" may be a decimal or a number of thousands')

@@ -1,0 +1,225 @@
+"""Which of the readings that were tried is used, or why none is.
+
+Readings that give the same figures are one. Names are believed before looks, and looks give way
+to evidence. If more than one is left standing, the user is asked.
+"""
+
+from irex.errors import InputError, warn
+from irex.formats.scores.choices import Unclear, choice
+from irex.formats.scores.table import Table
+from irex.formats.scores.tables.attempt import Attempt
+from irex.formats.scores.tables.headings import listed, names_classes, reference
+from irex.formats.scores.tables.labels import NoLabels
+from irex.formats.scores.tables.profiles import Profile
+from irex.formats.scores.tables.reading import LAST_RESORT, Trust
+
+_PLAUSIBLE = 0.7  # A separation that even a poor matcher reaches.
+_MOST_CHOICES = 8
+
+
+def judge(attempts: list[Attempt], columns: list[Profile]) -> Attempt:
+    """`attempts` are in the order of their ranks."""
+    place = " and ".join(dict.fromkeys(str(table.path) for table in attempts[0].tables))
+    fitting = [each for each in attempts if _has_both_classes(each) and not each.fault]
+    fitting = [each for each in fitting if not _are_no_labels(each)] or fitting
+    distinct = list({each.evidence.figures: each for each in reversed(fitting)}.values())
+    standing = _standing(sorted(distinct, key=attempts.index))
+    _raise_faults(place, attempts, standing, columns)
+    leader = standing[0]
+    twins = [each for each in fitting if each.evidence.figures == leader.evidence.figures]
+    # Labels and ids that agree cannot both be a matcher's decisions.
+    confirmed = len({each.reading.by_ids for each in twins}) > 1
+    suspect = _suspicion(leader) if not confirmed else ""
+    rivals = [each for each in standing[1:] if _contests(each, leader, bool(suspect))]
+    if rivals:
+        choices = sorted([leader, *rivals], key=_order_of_advice)
+        raise Unclear(
+            f"{place}: {len(choices)} readings fit, and they give different figures",
+            (each.choice(_remark(each)) for each in choices[:_MOST_CHOICES]),
+        )
+    if not confirmed and not _is_trusted(leader, suspect):
+        raise Unclear(
+            f"{place}: nothing names the columns clearly, and the scores do not settle what they "
+            "are"
+            + "; a list of trials that says which pairs are genuine goes in --trials"
+            * leader.reading.by_ids,
+            (each.choice(_remark(each)) for each in standing[:_MOST_CHOICES]),
+        )
+    if not leader.doubt:
+        _warn(place, leader, standing[1:], suspect)
+    return leader
+
+
+def outclassed(attempt: Attempt, leader: Attempt) -> bool:
+    """Whether the rest of a large file need not be read in this way."""
+    evidence = leader.evidence
+    if attempt.rank <= leader.rank or not evidence.telling or evidence.by_threshold:
+        return False
+    return _is_named(leader) or attempt.evidence.blind
+
+
+def _has_both_classes(attempt: Attempt) -> bool:
+    return bool(attempt.evidence.genuine.count and attempt.evidence.impostor.count)
+
+
+def _is_named(attempt: Attempt) -> bool:
+    return attempt.reading.score_named and attempt.reading.class_named
+
+
+def _are_no_labels(attempt: Attempt) -> bool:
+    """Values such as 1, 2 and 3, in a column that nothing calls a label."""
+    labels = attempt.readers[0].labels if attempt.readers else None
+    if not labels or attempt.reading.class_named or labels.has_class_words:
+        return False
+    return isinstance(attempt.fault, NoLabels) or labels.has_strangers
+
+
+def _standing(attempts: list[Attempt]) -> list[Attempt]:
+    """Without those that the evidence rules out. What is named is never ruled out by looks."""
+
+    def is_hollow(each: Attempt) -> bool:
+        selves = each.reading.by_ids and not each.reading.class_named
+        return (each.evidence.constant and not each.reading.score_named) or (
+            selves and each.evidence.one_genuine_score and each.evidence.by_threshold
+        )
+
+    left = [each for each in attempts if not is_hollow(each)] or attempts
+    if any(each.evidence.telling and each.reading.trust < Trust.ON_REQUEST for each in left):
+        left = [each for each in left if _is_named(each) or not each.evidence.blind]
+    # Of two columns that are named as the truth, the one that is no decision.
+    truths = [each for each in left if _is_named(each) and each.rank == left[0].rank]
+    if any(not _suspicion(each) and not each.evidence.blind for each in truths) and (
+        len({each.reading.roles.get("score") for each in truths}) == 1
+    ):
+        left = [each for each in left if each not in truths or not _suspicion(each)]
+    return left
+
+
+def _raise_faults(
+    place: str, attempts: list[Attempt], standing: list[Attempt], columns: list[Profile]
+) -> None:
+    """A fault in a reading as likely as the best one is reported, and not read round."""
+    for each in attempts:
+        if standing and (each is standing[0] or each.rank > standing[0].rank):
+            continue
+        if standing and _are_no_labels(each):
+            continue
+        problem = each.fault or (None if _has_both_classes(each) else each.doubt)
+        named = each.reading.class_named and not each.reading.by_ids
+        if not problem and not _has_both_classes(each) and (named or not standing):
+            if not each.reading.class_named and (each.reading.by_ids or each.reading.trust):
+                continue
+            missing = "impostor" if each.evidence.genuine.count else "genuine"
+            meaning = each.readings[0].meaning(each.tables[0])
+            problem = InputError(f"{place}: there are no {missing} scores, if {meaning}")
+        if problem and standing and not isinstance(problem, Unclear):
+            raise Unclear(str(problem), [other.choice(_remark(other)) for other in standing[:1]])
+        if problem:
+            raise problem
+    if not standing:
+        raise no_reading(attempts[0].tables[0], columns)
+
+
+def _suspicion(attempt: Attempt) -> str:
+    evidence, reading = attempt.evidence, attempt.reading
+    if reading.by_ids and evidence.one_genuine_score and evidence.genuine.count > 1:
+        return (
+            "all comparisons with equal ids have the same score, as if the ids name images and "
+            "not subjects"
+        )
+    if "label" in reading.roles and evidence.by_threshold:
+        return "the class is an exact function of the score, as a matcher's own decision is"
+    return ""
+
+
+def _order_of_advice(attempt: Attempt) -> tuple[bool, bool]:
+    return bool(_suspicion(attempt)), "code" not in attempt.reading.roles
+
+
+def _remark(attempt: Attempt) -> str:
+    return f"suspect: {suspicion}" if (suspicion := _suspicion(attempt)) else ""
+
+
+def _contests(rival: Attempt, leader: Attempt, suspect: bool) -> bool:
+    theirs, ours = rival.evidence, leader.evidence
+    if rival.rank <= leader.rank:
+        return True
+    if rival.reading.trust == Trust.ON_REQUEST:
+        return False
+    same_score = [r.roles.get("score") for r in rival.readings] == [
+        r.roles.get("score") for r in leader.readings
+    ]
+    if same_score and suspect and theirs.separation >= _PLAUSIBLE:
+        if not leader.reading.class_named:
+            return True
+        guessed_ids = rival.reading.by_ids and not rival.reading.class_named
+        named_ids = rival.reading.by_ids and rival.reading.class_named
+        return (named_ids or not _suspicion(rival)) and (theirs.telling or not guessed_ids)
+    if leader.reading.class_named if same_score else leader.reading.score_named:
+        return False
+    if theirs.separation <= ours.separation or (_suspicion(rival) and ours.telling):
+        return False
+    return not ours.telling or (theirs.telling and rival.reading.score_rank < LAST_RESORT - 1)
+
+
+def _is_trusted(attempt: Attempt, suspect: str) -> bool:
+    reading, evidence = attempt.reading, attempt.evidence
+    if reading.by_ids and suspect and not reading.class_named and evidence.genuine.count > 2:
+        return not evidence.by_threshold
+    if reading.trust == Trust.NEEDS_EVIDENCE:
+        return evidence.telling and not evidence.by_threshold
+    return reading.trust == Trust.USUAL
+
+
+def _warn(place: str, leader: Attempt, others: list[Attempt], suspect: str) -> None:
+    table, roles = leader.tables[0], leader.readings[0].roles
+    if suspect:
+        source = (
+            f"check that {table.title(roles['label'])} is the truth: " if "label" in roles else ""
+        )
+        warn(f"{place}: {source}{suspect}")
+    for other in [] if leader.reading.score_named else others:
+        at = other.readings[0].roles.get("score")
+        likely = other.reading.score_rank < LAST_RESORT - 1
+        if (
+            at not in (None, roles.get("score"))
+            and likely
+            and other.evidence.separation >= _PLAUSIBLE
+        ):
+            warn(
+                f"{place}: {table.title(roles['score'])} is read as the score, though "
+                f"{table.title(at or 0)} may be; --score-column states it"
+            )
+            return
+
+
+def no_reading(table: Table, columns: list[Profile]) -> InputError:
+    if table.width == 1:
+        return InputError(
+            f"{table.path}: a score with no label; give lists as --genuine and --impostor, or the "
+            "labels as --trials"
+        )
+    numbers = [at for at, column in enumerate(columns) if column.fractional]
+    if len(numbers) == 2 and table.width <= 3:
+        one, other = (reference(table, at) for at in numbers)
+        return Unclear(
+            f"{table.path}: two columns of scores, and nothing tells genuine from impostor",
+            (
+                choice(
+                    f"Column {a} is genuine, column {b} is impostor",
+                    "--columns",
+                    f"{table.hints.scope}genuine={a},impostor={b}",
+                )
+                for a, b in ((one, other), (other, one))
+            ),
+        )
+    if names_classes(table.headings) or not any(column.numeric for column in columns):
+        return InputError(
+            f"{table.path}: no column is clearly the score; name it with --score-column; "
+            f"{listed(table)}"
+        )
+    return InputError(
+        f"{table.path}: nothing tells genuine from impostor; name a column of labels with "
+        "--label-column, two of subjects with --columns enrollment=COLUMN,verification=COLUMN, "
+        f"or a list of trials with --trials; {listed(table)}"
+    )
