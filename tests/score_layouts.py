@@ -66,8 +66,10 @@ def write_layout(folder, seed):
     kinds = ["score", *truth, *random.choice(EXTRAS, pick([0, 1, 1, 2, 3]), replace=False)]
     columns = {}
     for kind in random.permutation(kinds) if pick([0, 1, 1]) else kinds[::-1]:
-        free = [each for each in HEADINGS[kind] if kind != "decision" or each not in columns]
-        names = pick([each for each in free if each not in columns])
+        # No reader can see through a decision named "label" beside a truth named "is_match".
+        taken = {*columns, *(["same", "label"] if "is_match" in columns else [])}
+        taken |= {"is_match"} if {"same", "label"} & set(columns) and kind == "label" else set()
+        names = pick([each for each in HEADINGS[kind] if each not in taken])
         columns |= dict(
             zip(names if isinstance(names, tuple) else [names], cells[kind], strict=True)
         )

@@ -6,6 +6,7 @@ import campaigns
 import coding
 import comparisons
 import rates
+import score_files
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -17,6 +18,7 @@ BENCHMARKS = {
         campaigns.start,
         coding.jpeg2000,
         rates.peers,
+        score_files.text,
     )
 }
 

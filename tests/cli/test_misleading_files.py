@@ -34,11 +34,15 @@ def saved(table, path, **options):
     return path
 
 
-def test_a_column_of_decisions_that_contradicts_the_ids_is_announced(tmp_path):
+def test_a_column_of_decisions_that_contradicts_the_ids_is_not_taken_for_the_truth(tmp_path):
     table = comparisons()
     table["same"] = table.distance < 0.3
+    path = saved(table, tmp_path / "s.csv")
+    with pytest.raises(InputError, match="exact function of the score"):
+        read_scores(path)
+    assert read_scores(path, columns="label=")[0].count(True) == 12
     with pytest.warns(IrexWarning, match="comparisons of a subject with itself impostors"):
-        read_scores(saved(table, tmp_path / "s.csv"))
+        read_scores(path, label_column="same")
 
 
 @pytest.mark.parametrize("header", [True, False])

@@ -96,3 +96,18 @@ def rows_with(values: Any, test: Callable[[str], bool]) -> NDArray[np.bool_]:
     distinct, codes = coded(values)
     found: NDArray[np.bool_] = np.array(list(map(test, distinct)), bool)[codes]
     return found
+
+
+def equal_cells(one: Any, other: Any) -> NDArray[np.bool_]:
+    if not (pa.types.is_dictionary(one.type) or pa.types.is_dictionary(other.type)):
+        return np.asarray(pc.equal(as_text(one), as_text(other)), bool)
+    return np.asarray(np.equal(*common_codes(coded(one), coded(other))))
+
+
+def common_codes(*columns: tuple[list[str], NDArray[Any]]) -> list[NDArray[np.int64]]:
+    """For `coded` columns: a number for each row, which is equal where the cells are."""
+    known: dict[str, int] = {}
+    return [
+        np.array([known.setdefault(cell, len(known)) for cell in distinct], np.int64)[codes]
+        for distinct, codes in columns
+    ]

@@ -8,12 +8,14 @@ from irex.formats.scores.hints import CLASSES, IMAGES, SUBJECTS
 from irex.formats.scores.table import Table
 from irex.formats.scores.tables import headings as names
 from irex.formats.scores.tables.codes import with_codes_and_counts
-from irex.formats.scores.tables.headings import Roles
+from irex.formats.scores.tables.headings import LabelName, Roles
+from irex.formats.scores.tables.labels import spelling
 from irex.formats.scores.tables.profiles import Profile
 from irex.formats.scores.tables.reading import LAST_RESORT, Reading, Trust
 
 _BOB = {4: (0, 1, 0, 2), 5: (0, 2, 1, 3)}  # The columns of the subjects, then of the images.
 _MOST_ID_COLUMNS = 8
+_UNNAMED = LabelName.NONE + 1  # The rank of classes that no heading names, where others are named.
 
 
 def readings_of(table: Table, columns: list[Profile], genuine: bool | None) -> list[Reading]:
@@ -105,7 +107,7 @@ def _class_readings(table: Table, columns: list[Profile], roles: Roles) -> list[
         found.append(Reading(layout, ids | roles, ids_named=False, last_is_score=True))
     for pair in pairs:
         ids = dict(zip(SUBJECTS, pair, strict=True))
-        guess = Reading("ids and scores", roles | ids, class_rank=1 if loose else 3)
+        guess = Reading("ids and scores", roles | ids, class_rank=1 if loose else _UNNAMED)
         found.append(replace(guess, ids_named=False, trust=Trust.NEEDS_EVIDENCE))
     return found
 
@@ -116,6 +118,7 @@ def _id_pairs(columns: list[Profile], free: list[int]) -> list[tuple[int, int]]:
         at
         for at in free
         if not (columns[at].fractional or columns[at].class_words or "" in columns[at].distinct)
+        and not (columns[at].serial or (columns[at].mostly_zero and columns[at].values.any()))
         and not (len(columns[at].labels) == 2 and set(columns[at].values) <= {-1, 0, 1})
     ]
     return [
@@ -132,30 +135,35 @@ def _label_readings(
     free: list[int],
     pairs: list[tuple[int, int]],
 ) -> list[Reading]:
-    kinds = {at: names.label_kind(table.headings[at]) for at in free}
-    possible = [at for at in free if columns[at].may_be_labels(table.hints.genuine_label)]
-    truths = [at for at in free if kinds[at] == "truth" and not columns[at].fractional]
-    truths = [at for at in truths if at in possible] or truths
-    if not (possible or truths or pairs or table.width in _BOB):  # Words that irex does not know.
-        possible = [
-            at
-            for at in free
-            if columns[at].labels and (table.width == 2 or not columns[at].numeric)
-        ]
+    stated = table.hints.genuine_label
+    kinds = {at: names.label_name(table.headings[at]) for at in free}
+    known = [at for at in free if columns[at].may_be_labels(stated)]
+    if stated and (holding := [at for at in known if spelling(stated) in columns[at].labels]):
+        free = known = holding
+    truths = [at for at in free if kinds[at] <= LabelName.LABEL and not columns[at].fractional]
+    truths = [at for at in truths if at in known or len(columns[at].labels) == 2] or truths
     found = []
-    for at in sorted({*truths, *possible}):
-        reading = Reading("labels and scores", roles | {"label": at})
+    for at in free:
+        heading, column = table.headings[at], columns[at]
+        # Two words that irex does not know. A file that is sorted by class may start with one.
+        few = 1 if table.width == 2 or kinds[at] < LabelName.NONE else 2
+        strange = stated is None and few <= len(column.labels) <= 2 and not column.known_labels
+        if not (at in truths or at in known or strange):
+            continue
+        if names.names_a_code(heading) or names.names_an_attack(heading):
+            continue
+        reading = Reading("labels and scores", roles | {"label": at}, strange_labels=strange)
         if at in truths:
             reading = replace(reading, class_named=True)
-        elif kinds[at] == "decision":
-            reading = replace(reading, class_rank=LAST_RESORT, trust=Trust.ON_REQUEST)
-        elif kinds[at] == "vague":
-            reading = replace(reading, class_rank=2)
-        elif names.names_a_code(table.headings[at]) or names.names_an_attack(table.headings[at]):
-            continue
-        elif table.headings[at] and table.width > 2:
-            trust = Trust.USUAL if columns[at].class_words else Trust.NEEDS_EVIDENCE
-            reading = replace(reading, class_rank=2 if columns[at].class_words else 3, trust=trust)
+        elif kinds[at] != LabelName.NONE:
+            trust = Trust.ON_REQUEST if kinds[at] == LabelName.DECISION else Trust.USUAL
+            reading = replace(reading, class_rank=max(kinds[at], LabelName.VAGUE), trust=trust)
+        elif strange and not column.class_words:
+            reading = replace(reading, class_rank=_UNNAMED + 1)
+        elif heading and table.width > 2 and column.class_words:
+            reading = replace(reading, class_rank=LabelName.NONE)
+        elif heading and table.width > 2:
+            reading = replace(reading, class_rank=_UNNAMED, trust=Trust.NEEDS_EVIDENCE)
         elif SUBJECTS[0] not in roles:
             ids = _likely_ids(columns, [each for each in free if each != at], pairs)
             reading = replace(reading.having(**ids), ids_named=False)
@@ -183,7 +191,7 @@ def _with_scores(
     if table.hints.width:
         raise InputError(f"{table.path}: --columns names no score")
     if start.last_is_score:
-        rank = 0 if columns[last].fractional else 1
+        rank = 0 if columns[last].fractional else LAST_RESORT if columns[last].serial else 1
         return [replace(start.having(score=last), score_rank=rank)] * columns[last].numeric
     # Whole numbers that were taken for ids only by their looks may be scores after all.
     decided = genuine is not None or "label" in start.roles

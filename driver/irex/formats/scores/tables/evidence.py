@@ -74,7 +74,7 @@ class Evidence:
     @property
     def blind(self) -> bool:
         """They clearly do not. A small file is neither telling nor blind."""
-        return not self.telling and self.separation + self._error < 0.7 and self._error < 0.1
+        return not self.telling and self.separation + self._error < 0.7 and self._error < 0.12
 
     @property
     def by_threshold(self) -> bool:

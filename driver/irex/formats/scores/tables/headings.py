@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from enum import IntEnum
 from itertools import product
-from typing import Literal
 
 from irex.errors import InputError, suggestion
 from irex.formats.ice.matrix import Sense
@@ -12,6 +12,18 @@ from irex.formats.scores.table import Table
 from irex.formats.text.decoding import column_name
 
 Roles = dict[str, int]  # From a role of `hints.ROLES` to its column, counted from 0.
+
+
+class LabelName(IntEnum):
+    """How surely a heading names the true class. The lower, the surer."""
+
+    TRUTH = 0
+    LABEL = 1
+    VAGUE = 2
+    TYPE = 3
+    MATCH = 4  # As often the matcher's decision.
+    NONE = 5
+    DECISION = 9
 
 
 def _words(text: str) -> frozenset[str]:
@@ -32,11 +44,18 @@ _SENSES: dict[str, Sense] = {
 _SCORE_WORDS = {*_SENSES, "score", "scores", "llr"}
 _OTHER_NUMBERS = _words("quality threshold time ms seconds duration rank index id age bits")
 _TRUTHS = _words(
-    """genuine is_genuine mated is_mated label labels ground_truth groundtruth gt truth y_true same
-    is_same impostor is_impostor imposter is_imposter is_target targettype target_type"""
+    """genuine is_genuine mated is_mated groundtruth impostor is_impostor imposter is_imposter
+    is_target targettype target_type"""
 )
-_VAGUE_LABELS = _words("class pair type y target match is_match")
-_DECISIONS = _words("pred predicted prediction predictions decision accept accepted hat verdict")
+_LABELS = {
+    LabelName.LABEL: _words("label labels same is_same"),
+    LabelName.VAGUE: _words("class pair y target"),
+    LabelName.TYPE: _words("type"),
+    LabelName.MATCH: _words("match is_match"),
+}
+_DECISIONS = _words(
+    "pred predicted prediction predictions decision accept accepted hat verdict result outcome"
+)
 _CLASS_NAMES = {
     True: _words(
         "genuine gen g mated mate target tar client authentic intra same positive pos match"
@@ -101,13 +120,13 @@ def class_of(heading: str) -> bool | None:
     return found[0] if found else None
 
 
-def label_kind(heading: str) -> Literal["truth", "vague", "decision"] | None:
-    words = _words_of(heading)
+def label_name(heading: str) -> LabelName:
+    words, name = _words_of(heading), canonical(heading)
     if not _DECISIONS.isdisjoint(words):
-        return "decision"
-    if canonical(heading) in _TRUTHS or {"true", "truth", "actual", "gt"} & set(words):
-        return "truth"
-    return "vague" if canonical(heading) in _VAGUE_LABELS else None
+        return LabelName.DECISION
+    if name in _TRUTHS or {"true", "truth", "actual", "gt"} & set(words):
+        return LabelName.TRUTH
+    return next((kind for kind, known in _LABELS.items() if name in known), LabelName.NONE)
 
 
 def asks_for_impostors(heading: str) -> bool:
@@ -140,8 +159,8 @@ def names_classes(headings: Sequence[str], *, as_columns: bool = False) -> bool:
     """Whether there is a column for each class, or else one of labels or two of subjects."""
     if as_columns:
         return {True, False} <= set(map(class_of, headings))
-    kinds = set(map(label_kind, headings))
-    return bool(kinds & {"truth", "vague"} or _pair(list(map(canonical, headings)), _SUBJECTS))
+    labelled = any(label_name(heading) < LabelName.NONE for heading in headings)
+    return bool(labelled or _pair(list(map(canonical, headings)), _SUBJECTS))
 
 
 def _pair(names: list[str], nouns: Sequence[str]) -> tuple[str, str] | None:

@@ -8,12 +8,17 @@ from irex.errors import InputError, warn
 from irex.formats.scores.choices import Unclear, choice
 from irex.formats.scores.table import Table
 from irex.formats.scores.tables.attempt import Attempt
-from irex.formats.scores.tables.headings import listed, names_classes, reference
-from irex.formats.scores.tables.labels import NoLabels
+from irex.formats.scores.tables.headings import (
+    LabelName,
+    label_name,
+    listed,
+    names_classes,
+    reference,
+)
 from irex.formats.scores.tables.profiles import Profile
 from irex.formats.scores.tables.reading import LAST_RESORT, Trust
 
-_PLAUSIBLE = 0.7  # A separation that even a poor matcher reaches.
+_PLAUSIBLE, _GOOD = 0.7, 0.85  # Separations that a poor matcher reaches, and a fair one.
 _MOST_CHOICES = 8
 
 
@@ -22,13 +27,24 @@ def judge(attempts: list[Attempt], columns: list[Profile]) -> Attempt:
     place = " and ".join(dict.fromkeys(str(table.path) for table in attempts[0].tables))
     fitting = [each for each in attempts if _has_both_classes(each) and not each.fault]
     fitting = [each for each in fitting if not _are_no_labels(each)] or fitting
+    # Ids show which of two unknown words means genuine.
+    by_ids = [each for each in fitting if each.reading.by_ids and each.reading.class_named]
+    settled = [
+        each
+        for each in fitting
+        if each.reading.strange_labels
+        and any({*ids.evidence.figures} == {*each.evidence.figures} for ids in by_ids)
+    ]
+    attempts, fitting = (
+        [each for each in some if each not in settled] for some in (attempts, fitting)
+    )
     distinct = list({each.evidence.figures: each for each in reversed(fitting)}.values())
     standing = _standing(sorted(distinct, key=attempts.index))
     _raise_faults(place, attempts, standing, columns)
     leader = standing[0]
     twins = [each for each in fitting if each.evidence.figures == leader.evidence.figures]
     # Labels and ids that agree cannot both be a matcher's decisions.
-    confirmed = len({each.reading.by_ids for each in twins}) > 1
+    confirmed = len({each.reading.by_ids for each in twins if not each.reading.strange_labels}) > 1
     suspect = _suspicion(leader) if not confirmed else ""
     rivals = [each for each in standing[1:] if _contests(each, leader, bool(suspect))]
     if rivals:
@@ -37,7 +53,7 @@ def judge(attempts: list[Attempt], columns: list[Profile]) -> Attempt:
             f"{place}: {len(choices)} readings fit, and they give different figures",
             (each.choice(_remark(each)) for each in choices[:_MOST_CHOICES]),
         )
-    if not confirmed and not _is_trusted(leader, suspect):
+    if not (confirmed or leader.doubt) and not _is_trusted(leader, suspect):
         raise Unclear(
             f"{place}: nothing names the columns clearly, and the scores do not settle what they "
             "are"
@@ -55,7 +71,14 @@ def outclassed(attempt: Attempt, leader: Attempt) -> bool:
     evidence = leader.evidence
     if attempt.rank <= leader.rank or not evidence.telling or evidence.by_threshold:
         return False
+    if leader.reading.strange_labels or _is_reversed(attempt, leader):
+        return False
     return _is_named(leader) or attempt.evidence.blind
+
+
+def _is_reversed(attempt: Attempt, leader: Attempt) -> bool:
+    """Equal ids are just the pairs that the labels call impostors."""
+    return attempt.reading.by_ids and attempt.evidence.figures == leader.evidence.figures[::-1]
 
 
 def _has_both_classes(attempt: Attempt) -> bool:
@@ -71,7 +94,7 @@ def _are_no_labels(attempt: Attempt) -> bool:
     labels = attempt.readers[0].labels if attempt.readers else None
     if not labels or attempt.reading.class_named or labels.has_class_words:
         return False
-    return isinstance(attempt.fault, NoLabels) or labels.has_strangers
+    return labels.has_third_value
 
 
 def _standing(attempts: list[Attempt]) -> list[Attempt]:
@@ -86,13 +109,25 @@ def _standing(attempts: list[Attempt]) -> list[Attempt]:
     left = [each for each in attempts if not is_hollow(each)] or attempts
     if any(each.evidence.telling and each.reading.trust < Trust.ON_REQUEST for each in left):
         left = [each for each in left if _is_named(each) or not each.evidence.blind]
-    # Of two columns that are named as the truth, the one that is no decision.
-    truths = [each for each in left if _is_named(each) and each.rank == left[0].rank]
-    if any(not _suspicion(each) and not each.evidence.blind for each in truths) and (
-        len({each.reading.roles.get("score") for each in truths}) == 1
-    ):
-        left = [each for each in left if each not in truths or not _suspicion(each)]
+    # Of two columns that are named as the truth, the one that looks less like a decision.
+    truths = [each for each in left if each.reading.class_named and each.rank == left[0].rank]
+    for sound in truths:
+        if not sound.evidence.blind and sound in left:
+            surer = [each for each in truths if _name(sound) < _name(each) or not _suspicion(sound)]
+            doubtful = [each for each in surer if _suspicion(each) and _same_score(each, sound)]
+            label = sound.reading.roles.get("label")
+            left = [e for e in left if e not in doubtful or e.reading.roles.get("label") == label]
     return left
+
+
+def _name(attempt: Attempt) -> LabelName:
+    at = attempt.reading.roles.get("label")
+    return LabelName.NONE if at is None else label_name(attempt.tables[0].headings[at])
+
+
+def _same_score(one: Attempt, other: Attempt) -> bool:
+    pairs = zip(one.readings, other.readings, strict=True)
+    return all(a.roles.get("score") == b.roles.get("score") for a, b in pairs)
 
 
 def _raise_faults(
@@ -141,25 +176,34 @@ def _remark(attempt: Attempt) -> str:
 
 
 def _contests(rival: Attempt, leader: Attempt, suspect: bool) -> bool:
+    """A reading that looks less likely still stands if the evidence is on its side."""
     theirs, ours = rival.evidence, leader.evidence
     if rival.rank <= leader.rank:
         return True
-    if rival.reading.trust == Trust.ON_REQUEST:
+    decision = _name(rival) == LabelName.MATCH and theirs.by_threshold
+    if (decision and (ours.telling or suspect)) or rival.reading.trust == Trust.ON_REQUEST:
         return False
-    same_score = [r.roles.get("score") for r in rival.readings] == [
-        r.roles.get("score") for r in leader.readings
-    ]
-    if same_score and suspect and theirs.separation >= _PLAUSIBLE:
-        if not leader.reading.class_named:
+    if _is_reversed(rival, leader):
+        return True
+    if rival.reading.strange_labels and min(theirs.genuine.count, theirs.impostor.count) < 2:
+        return False
+    same_score = _same_score(rival, leader)
+    if same_score and suspect:
+        if rival.reading.by_ids and rival.reading.class_named:
             return True
-        guessed_ids = rival.reading.by_ids and not rival.reading.class_named
-        named_ids = rival.reading.by_ids and rival.reading.class_named
-        return (named_ids or not _suspicion(rival)) and (theirs.telling or not guessed_ids)
+        if _name(leader) == LabelName.TRUTH:
+            return theirs.telling and not theirs.by_threshold
+        by_chance = rival.reading.by_ids and leader.reading.class_named and not theirs.telling
+        return theirs.separation >= (_GOOD if by_chance else _PLAUSIBLE)
     if leader.reading.class_named if same_score else leader.reading.score_named:
         return False
     if theirs.separation <= ours.separation or (_suspicion(rival) and ours.telling):
         return False
-    return not ours.telling or (theirs.telling and rival.reading.score_rank < LAST_RESORT - 1)
+    if rival.reading.score_rank >= LAST_RESORT - 1 and not same_score:
+        return theirs.telling and not ours.telling
+    if same_score and _name(rival) == LabelName.NONE > _name(leader):
+        return theirs.telling or (not ours.telling and theirs.separation >= _GOOD)
+    return theirs.telling or not ours.telling
 
 
 def _is_trusted(attempt: Attempt, suspect: str) -> bool:

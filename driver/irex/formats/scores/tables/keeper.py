@@ -1,13 +1,12 @@
 """Puts the rows of the reading that is used into the intake, with their ids and what to warn of."""
 
 import numpy as np
-import pyarrow.compute as pc
 
 from irex.errors import InputError, warn
 from irex.formats.scores.hints import CLASSES, EYES, IMAGES, SUBJECTS
 from irex.formats.scores.intake import BY_IDS, Intake
 from irex.formats.scores.score_set import Ids
-from irex.formats.scores.table import MAX_ID_LENGTH, Run, as_text, coded
+from irex.formats.scores.table import MAX_ID_LENGTH, Run, coded, equal_cells
 from irex.formats.scores.tables.headings import canonical, names_a_group, sense_of
 from irex.formats.scores.tables.rows import RowReader, Rows
 from irex.formats.text.tidy import restore
@@ -33,7 +32,7 @@ class Keeper:
         if subjects and "label" in self._roles and self._named:
             one_eye = impostor & (subjects[0] == subjects[1])
             if EYES[0] in self._roles:
-                one_eye &= np.asarray(pc.equal(*(as_text(run.cells[self._roles[e]]) for e in EYES)))
+                one_eye &= equal_cells(*(run.cells[self._roles[eye]] for eye in EYES))
             self._own_impostors += int(np.count_nonzero(one_eye))
         if samples and not self._reader.reading.last_is_score:  # bob often has "x" for every one.
             self._with_itself += int(np.count_nonzero(genuine & (samples[0] == samples[1])))

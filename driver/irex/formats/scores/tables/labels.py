@@ -37,16 +37,16 @@ def is_class_word(cell: str) -> bool:
     return spelling(cell) in _CLASSES and len(cell) > 1
 
 
-class NoLabels(InputError):
-    """The column has too many values to be one of labels."""
-
-
 class LabelReader:
-    """Reads one column. A label that it does not know is of neither class, until `finish`."""
+    """Reads one column. A label that it does not know is of neither class, until `finish`.
 
-    def __init__(self, table: Table, at: int) -> None:
+    If the labels are known to be `strange`, the first stands in for genuine meanwhile, so that
+    the column can be weighed against others.
+    """
+
+    def __init__(self, table: Table, at: int, strange: bool) -> None:
         stated = table.hints.genuine_label
-        self._table, self._at = table, at
+        self._table, self._at, self._strange = table, at, strange
         self._genuine = None if stated is None else spelling(stated)
         self._inverted = asks_for_impostors(table.headings[at])
         self._seen: dict[str, tuple[str, str]] = {}  # As it was first written, and where.
@@ -59,8 +59,9 @@ class LabelReader:
             if (label := spelling(cell)) not in self._seen:
                 self._seen[label] = cell, place(int((codes == code).argmax()))
                 if len(self._seen) > MOST_LABELS:
-                    raise NoLabels(self._cause(self._strangers()[0]))
-            meanings.append({True: 1, False: 2, None: 0}[self._class_of(label)])
+                    raise InputError(self._cause(self._strangers()[0]))
+            genuine = label == next(iter(self._seen)) if self._strange else self._class_of(label)
+            meanings.append({True: 1, False: 2, None: 0}[genuine])
         classes = np.array(meanings, np.int8).take(codes)
         return classes == 1, classes == 2
 
@@ -93,8 +94,8 @@ class LabelReader:
         return any(map(is_class_word, self._seen))
 
     @property
-    def has_strangers(self) -> bool:
-        return bool(self._strangers())
+    def has_third_value(self) -> bool:
+        return len(self._seen) > 2
 
     def finish(self) -> None:
         if not (strangers := self._strangers()):

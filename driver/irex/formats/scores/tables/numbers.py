@@ -12,7 +12,7 @@ from irex.errors import InputError
 from irex.formats.scores.choices import Unclear, choice
 from irex.formats.scores.hints import Decimal
 from irex.formats.scores.score_set import Scores
-from irex.formats.scores.table import Place, Texts, as_text
+from irex.formats.scores.table import Place, Texts, as_text, coded
 
 _MISSING = r"|na|n/a|#n/a|<na>|null|none|[+-]?nan(\(\w*\))?|-?1\.#(ind|qnan)0*"
 _PLAIN = r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)"
@@ -68,15 +68,21 @@ class NumberReader:
     def read(self, values: Any, place: Place) -> Scores:
         if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
             return np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
+        if pa.types.is_dictionary(values.type):
+            distinct, codes = coded(values)
+            scores = self.read(
+                pa.array(distinct, pa.string()), lambda at: place(int((codes == at).argmax()))
+            )
+            return scores.take(codes)
         texts = as_text(values)
         if self._decimal != "comma":
             try:
-                scores = pc.cast(texts, pa.float64())
+                cast = pc.cast(texts, pa.float64())
             except pa.ArrowInvalid:
                 pass
             else:
                 self._note(".", texts, place)
-                return np.asarray(scores.to_numpy(zero_copy_only=False), np.float64)
+                return np.asarray(cast.to_numpy(zero_copy_only=False), np.float64)
         plain = pc.if_else(_matching(texts, _MISSING), "nan", texts)
         plain = pc.replace_substring(pc.replace_substring(plain, "−", "-"), "∞", "inf")
         plain = self._with_points(plain, place)

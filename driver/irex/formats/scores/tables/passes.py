@@ -1,10 +1,11 @@
 """Reads an input's tables under all the readings that may fit, in one pass, and keeps the best."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 from irex.formats.scores.intake import Intake
-from irex.formats.scores.table import Table
+from irex.formats.scores.table import Run, Table
 from irex.formats.scores.tables.attempt import Attempt
 from irex.formats.scores.tables.candidates import readings_of
 from irex.formats.scores.tables.histogram import refuse_histograms
@@ -64,7 +65,7 @@ def _run(attempts: list[Attempt]) -> list[Attempt]:
     for at, table in enumerate(attempts[0].tables):
         going = [each for each in attempts if each.start(at)]
         wanted = sorted({column for each in going for column in each.columns})
-        for number, run in enumerate(table.runs(wanted) if going else (), 1):
+        for number, run in enumerate(_read_ahead(table.runs(wanted)) if going else (), 1):
             going = [each for each in going if each.add(run, compared=len(attempts) > 1)]
             if not going:
                 break
@@ -74,3 +75,12 @@ def _run(attempts: list[Attempt]) -> list[Attempt]:
         for each in going:
             each.finish()
     return attempts
+
+
+def _read_ahead(runs: Iterator[Run]) -> Iterator[Run]:
+    """pyarrow cuts the next run into cells on another core, while this one is converted."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, runs, None)
+        while (run := coming.result()) is not None:
+            coming = pool.submit(next, runs, None)
+            yield run

@@ -84,6 +84,10 @@ class Profile:
     def class_words(self) -> bool:
         return any(map(is_class_word, self.labels))
 
+    @property
+    def known_labels(self) -> bool:
+        return all(map(is_label, self.labels))
+
     def may_be_labels(self, genuine_label: str | None = None) -> bool:
         if genuine_label is not None:
             return spelling(genuine_label) in self.labels or 0 < len(self.labels) <= 2

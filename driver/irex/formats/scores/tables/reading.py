@@ -44,6 +44,7 @@ class Reading:
     trust: Trust = Trust.USUAL
     last_is_score: bool = False
     counted: bool = False
+    strange_labels: bool = False
 
     def having(self, **roles: int) -> "Reading":
         return replace(self, roles=self.roles | roles)

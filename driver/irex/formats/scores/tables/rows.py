@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow.compute as pc
 
 from irex.errors import InputError
 from irex.formats.scores.hints import CLASSES, EYES, SUBJECTS
 from irex.formats.scores.intake import Mask, classes_by_identity
 from irex.formats.scores.score_set import BLOCK_ROWS, Scores
-from irex.formats.scores.table import Run, Table, as_text, coded, rows_with
+from irex.formats.scores.table import Run, Table, coded, equal_cells, rows_with
 from irex.formats.scores.tables.codes import is_failure
 from irex.formats.scores.tables.labels import LabelReader
 from irex.formats.scores.tables.numbers import NumberReader
@@ -54,7 +53,9 @@ class RowReader:
         self.table, self.reading, self._genuine = table, reading, genuine
         self._roles = roles = reading.roles
         self.numbers = NumberReader(table.hints.decimal, doubt_points=table.delimiter == ";")
-        self.labels = LabelReader(table, roles["label"]) if "label" in roles else None
+        self.labels = (
+            LabelReader(table, roles["label"], reading.strange_labels) if "label" in roles else None
+        )
         self.left_out: Counter[str] = Counter()
         self.failed_by_code = self._done = self._counted = 0
         self._blanks = dict.fromkeys(CLASSES, 0)  # At the end of each class's column, so far.
@@ -133,7 +134,7 @@ class RowReader:
         if self.labels:
             return self.labels.read(run.cells[self._roles["label"]], run.place)
         one, other = (run.cells[self._roles[side]] for side in SUBJECTS)
-        same = np.asarray(pc.equal(as_text(one), as_text(other)))
+        same = equal_cells(one, other)
         genuine, impostor = classes_by_identity(same, self._opposite_eyes(run))
         self.left_out[OPPOSITE_EYES] += int(np.count_nonzero(~(genuine | impostor)))
         if self.reading.last_is_score:

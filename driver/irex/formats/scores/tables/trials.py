@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
 from irex.formats.scores.choices import Unclear, choice
 from irex.formats.scores.hints import SUBJECTS
-from irex.formats.scores.table import ROWS_AT_ONCE, Run, Table, as_text, coded
+from irex.formats.scores.table import ROWS_AT_ONCE, Run, Table, coded, common_codes, equal_cells
 from irex.formats.scores.tables import headings as names
 from irex.formats.scores.tables.profiles import Profile, profiles
 
@@ -27,7 +26,7 @@ def label_columns(table: Table, columns: list[Profile]) -> list[int]:
     if stated := table.hints.stated.get("label"):
         return [names.column_of(table, stated)]
     found = [at for at, c in enumerate(columns) if c.may_be_labels(table.hints.genuine_label)]
-    named = [at for at in found if names.label_kind(table.headings[at]) == "truth"]
+    named = [at for at in found if names.label_name(table.headings[at]) <= names.LabelName.LABEL]
     known = [at for at in found if columns[at].labels <= {"0", "1", "-1"}]
     return named or [at for at in found if columns[at].class_words] or known or found
 
@@ -68,8 +67,8 @@ class _Whole:
 
     def differs(self, at: int, rows: Numbers, others: Numbers) -> Numbers:
         """Those of the rows whose cell is not that of the other row."""
-        one, other = (as_text(self.columns[at].take(each)) for each in (rows, others))
-        return np.compress(np.asarray(pc.not_equal(one, other), bool), rows)
+        column = self.columns[at]
+        return np.compress(~equal_cells(column.take(rows), column.take(others)), rows)
 
 
 def joined(scores: Table, trials: Table) -> Table:
@@ -148,13 +147,9 @@ def _keys(left: _Whole, right: _Whole, pairs: Sequence[tuple[int, int]]) -> tupl
     """A number for each row of either file, equal where the ids are."""
     keys: Numbers = np.zeros(left.size + right.size, np.int64)
     for number, (own, other) in enumerate(pairs):
-        known: dict[str, int] = {}
-        sides = [
-            np.array([known.setdefault(name, len(known)) for name in distinct])[codes]
-            for distinct, codes in (left.coded(own), right.coded(other))
-        ]
+        codes = np.concatenate(common_codes(left.coded(own), right.coded(other)))
         keys = np.unique(keys, return_inverse=True)[1] if number > 1 else keys
-        keys = keys * len(known) + np.concatenate(sides)
+        keys = keys * (codes.max() + 1) + codes
     return keys[: left.size], keys[left.size :]
 
 
@@ -174,6 +169,9 @@ def _id_columns(left: _Whole, right: _Whole, label: int) -> list[tuple[int, int]
     def matches(pairs: list[tuple[int, int]]) -> int:
         return int(np.intersect1d(*_keys(left, right, pairs)).size)
 
+    def distinct(pairs: list[tuple[int, int]]) -> int:
+        return sum(np.unique(keys).size for keys in _keys(left, right, pairs))
+
     # Where all pairs were compared both ways round, the order of the columns decides.
     choices.sort(key=lambda pairs: pairs[0][1] > pairs[1][1])
     counts = [matches(pairs) for pairs in choices]
@@ -185,8 +183,9 @@ def _id_columns(left: _Whole, right: _Whole, label: int) -> list[tuple[int, int]
     best = choices[counts.index(max(counts))]
     for a, b in shared:  # Such as SRE's side.
         unused = all(a != own and b != other for own, other in best)
-        if unused and matches([*best, (a, b)]) > matches(best):
-            best.append((a, b))
+        finer = [*best, (a, b)]
+        if unused and distinct(finer) > distinct(best) and matches(finer) >= matches(best):
+            best = finer
     return best
 
 
@@ -218,8 +217,8 @@ def _matched(
             if (clashes := whole.differs(at, repeats, first[inverse[repeats]])).size:
                 raise InputError(
                     f"{whole.place(clashes[0])}: this trial is repeated with another {what} than "
-                    f"at {whole.place(first[inverse[clashes[0]]])}; {clashes.size:,} rows are so. "
-                    "Keep one row for each trial"
+                    f"at {whole.place(first[inverse[clashes[0]]])}; keep one row for each trial "
+                    f"({clashes.size:,} such repeats in all)"
                 )
         report(whole, repeats, f"a trial's {what} is repeated")
         firsts.append((distinct, first))

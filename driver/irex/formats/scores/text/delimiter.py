@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from irex.formats.scores.choices import Unclear, choice
 from irex.formats.scores.hints import Hints
 from irex.formats.scores.tables.numbers import is_number, unclear_mark
 from irex.formats.scores.text.cells import SPACE, split_line
@@ -63,7 +64,9 @@ def find_delimiter(
     if hints.decimal == "point":
         return best
     line = next(line for line, text in sample if with_comma[0] in text)
-    raise unclear_mark(
+    cause = (
         f'{path}, line {line}: "{with_comma[0]}" may be a decimal, a number of thousands, or an '
         "id and a score"
     )
+    as_cells = choice("Each line is an id and a score", "--columns", f"{path}:skip,score")
+    raise Unclear(cause, [*unclear_mark(cause).choices, as_cells])

@@ -128,7 +128,9 @@ def _headings(row: _Row, width: int, delimiter: str, hints: Hints, labelled: boo
     cells = row.cells
     if row.has_value and _stated_headings(hints).isdisjoint(map(canonical, cells)):
         return []
-    if len(cells) == 1 < width:  # It may have been typed in, with another delimiter.
+    if delimiter != SPACE and len(split_line(row.text, delimiter)) >= width > len(cells) > 1:
+        cells = cells + [""] * (width - len(cells))
+    elif len(cells) == 1 < width:  # It may have been typed in, with another delimiter.
         others = (split_line(cells[0], each) for each in (",", ";", SPACE))
         cells = next((each for each in others if len(each) == width), cells)
         if not (labelled and _names_enough(cells, hints, labelled)):
@@ -160,7 +162,11 @@ def _first_data(
         if row.has_value and len(row.cells) == width:
             return True
         if len(row.cells) == width - 1 and len(split_line(row.text, delimiter)) >= width:
-            return width > 2 or is_label(row.cells[0]) or row.has_value  # Its score is empty.
+            # Its score is empty, unless it has words where the others have numbers.
+            pairs = zip(row.cells, body[-1].cells, strict=False)
+            if not row.has_value and any(top and is_number(cell) for top, cell in pairs):
+                return False
+            return width > 2 or is_label(row.cells[0]) or row.has_value
         if len(row.cells) > 1 and all(map(is_number, row.cells)):
             return not labelled or len(row.cells) > width
         return not labelled and width > 1 and bool(row.cells) and is_number(row.cells[-1])
