@@ -1,11 +1,12 @@
 """An ICE executable in a few lines of shell, run on three targets and one query."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from irex.sdk import Limits
 from irex.sdk.ice.invocation import invoke
 from irex.sdk.ice.participant import load_participant
-from irex.sdk.ice.staging import Exhibit
 from small_sdk import write
 
 # `answer` writes a matrix of zeros, and `answer NAN` one whose last cell is no number.
@@ -24,7 +25,13 @@ def script(folder, commands, read=()):
     return load_participant("probe", folder / "tree/bin/probe", read, {}, Limits())
 
 
+def shown(content, pixels, sensor=0):
+    """What an executable's run needs of an image."""
+    raster = SimpleNamespace(pixels=pixels)
+    return SimpleNamespace(content=content, eye=1, sensor=sensor, raster=lambda: raster)
+
+
 def answer(participant, folder):
     """The targets are shown in the order of their second, third and first."""
-    images = [Exhibit(name, 1, 0, lambda: np.zeros((8, 8), np.uint8)) for name in "cabd"]
+    images = [shown(name, np.zeros((8, 8), np.uint8)) for name in "cabd"]
     return invoke(participant, images[:3], images[3:], Limits(), folder / "scratch")

@@ -9,23 +9,12 @@ import pytest
 
 from formula_sdk import ROOT
 from irex.campaign import read_experiment
-from irex.campaign.settings import Settings
-from irex.campaign.tables.schema import COLUMNS
+from irex.campaign.experiment.settings import Settings
+from irex.results.columns import COLUMNS
 
-LAYERS = [
-    "formats",
-    "imaging",
-    "records",
-    "metrics",
-    "corpus",
-    "sandbox",
-    "sdk",
-    "ice",
-    "campaign",
-    "validation",
-    "report",
-    "cli",
-]
+LAYERS = """formats imaging records metrics corpus sandbox sdk ice results validation campaign
+    report cli""".split()  # noqa: SIM905
+PACKAGE = ROOT / "driver/irex"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -36,15 +25,34 @@ def test_each_ready_experiment_is_valid(path):
     assert read_experiment(path).settings.sdks
 
 
-def test_imports_never_point_down():
-    for rank, layer in enumerate(LAYERS):
-        for path in (ROOT / "driver/irex" / layer).rglob("*.py"):
-            if path == ROOT / "driver/irex/imaging/__init__.py":
-                continue  # It hands out three released names from `records`, when asked.
-            nodes = ast.walk(ast.parse(path.read_text()))
-            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-            lower = tuple(f"irex.{name}" for name in LAYERS[rank + 1 :])
-            assert not [module for module in modules if module.startswith(lower)], path
+def imports_of(layer):
+    """Each file of a layer with each dotted name that it imports from irex, however it does."""
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), path
+                start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names = (f"{start}{each.name}.".split(".") for each in node.names)
+                yield from ((path, name[1:]) for name in names if name[0] == "irex")
+
+
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_never_point_down(layer):
+    forbidden = {*LAYERS[LAYERS.index(layer) + 1 :], *["campaign"] * (layer == "report")}
+    found = {(path, name[0]) for path, name in imports_of(layer) if name[0] in forbidden}
+    # Three released names of `imaging` are handed out from `records`, when they are asked for.
+    assert found <= {(PACKAGE / "imaging/__init__.py", "records")}
+
+
+@pytest.mark.parametrize("layer", ["results", "campaign", "report"])
+def test_only_the_interface_of_sdks_is_known(layer):
+    used = {name[1] for _, name in imports_of(layer) if name[0] in ("sdk", "ice")}
+    assert "interface" in used
+    assert used <= {"interface", "opening", "conduct", "timing", "Limits"}
 
 
 def test_help_imports_no_heavy_library():

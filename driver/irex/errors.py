@@ -5,6 +5,9 @@ import difflib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 MOST_PROBLEMS_SHOWN = 20
 
@@ -21,13 +24,31 @@ class IrexWarning(UserWarning):
     """The job goes on, but the user should know."""
 
 
-_noted: ContextVar[list[str] | None] = ContextVar("noted", default=None)
+@dataclass(frozen=True, slots=True)
+class Private:
+    """A part of a warning, such as a path, that a report replaces with `stand_in` unless asked."""
+
+    text: object
+    stand_in: str = "[path]"
+
+    def __str__(self) -> str:
+        return str(self.text)
+
+
+class Notice(NamedTuple):
+    """A warning as it was given, and without its private parts."""
+
+    text: str
+    public: str
+
+
+_noted: ContextVar[list[Notice] | None] = ContextVar("noted", default=None)
 
 
 @contextlib.contextmanager
-def noting_warnings() -> Iterator[list[str]]:
+def noting_warnings(earlier: Iterable[Notice] = ()) -> Iterator[list[Notice]]:
     """Also keep the warnings given meanwhile, so that they can be stored with the results."""
-    noted: list[str] = []
+    noted = list(earlier)
     token = _noted.set(noted)
     try:
         yield noted
@@ -35,10 +56,14 @@ def noting_warnings() -> Iterator[list[str]]:
         _noted.reset(token)
 
 
-def warn(message: str) -> None:
-    if (noted := _noted.get()) is not None and message not in noted:
-        noted.append(message)
-    warnings.warn(message, IrexWarning, stacklevel=2)
+def warn(*parts: str | Path | Private) -> None:
+    """The parts are joined. Give a path as a part of its own, so that it can be kept private."""
+    marked = [Private(part) if isinstance(part, Path) else part for part in parts]
+    public = "".join(part if isinstance(part, str) else part.stand_in for part in marked)
+    notice = Notice("".join(map(str, marked)), public)
+    if (noted := _noted.get()) is not None and notice not in noted:
+        noted.append(notice)
+    warnings.warn(notice.text, IrexWarning, stacklevel=2)
 
 
 def raise_problems(problems: Sequence[str]) -> None:

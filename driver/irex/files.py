@@ -74,6 +74,20 @@ def write_bytes(path: Path, content: bytes) -> None:
         file.write(content)
 
 
+def flush(*paths: Path) -> None:
+    """Have these files and their names on the disk, so that a power cut cannot undo them."""
+    for path in dict.fromkeys([*paths, *(each.parent for each in paths)]):
+        try:
+            descriptor = os.open(path, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # Some file systems cannot flush a folder.
+                raise write_error(path, error) from None
+
+
 def write_error(path: Path, error: OSError) -> IrexError:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return IrexError(

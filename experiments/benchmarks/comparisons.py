@@ -10,7 +10,7 @@ import numpy as np
 
 from irex.binding import ffi
 from irex.campaign import load_table
-from irex.campaign.store import Store
+from irex.results.store import Store
 from irex.sdk import load_sdk
 from workbench import (
     ROOT,

@@ -8,8 +8,9 @@ import pytest
 import formula_sdk as sdk
 from brute_force import assert_counts, d_prime, errors_at
 from formula_sdk import by_class, people, score, table, write_experiment
-from irex.campaign import estimate_campaign, images, load_table, run_campaign
-from irex.campaign.stored import open_stored
+from irex.campaign import estimate_campaign, load_table, run_campaign
+from irex.campaign.design import images
+from irex.results.index import open_stored
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 PNG = '[[compression]]\ncodec = "png"\n'

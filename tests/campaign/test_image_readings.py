@@ -10,7 +10,7 @@ import formula_sdk as sdk
 from brute_force import assert_counts
 from formula_sdk import by_class, people, table, write_experiment
 from irex.campaign import export_campaign, run_campaign
-from irex.campaign.images import identify
+from irex.campaign.design.images import identify
 from irex.corpus import read_manifest
 from irex.formats import read_record
 from record_samples import coded, tagged, texture

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from irex.campaign import load_table, run_campaign
-from irex.campaign.stored import open_stored
 from irex.imaging import decompress, read_raster
+from irex.results.index import open_stored
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::irex.IrexWarning"),
@@ -30,12 +30,12 @@ def test_nothing_fails_and_nothing_deviates(results):
 
 def test_every_genuine_score_is_below_every_impostor_score(results):
     stored = open_stored(results)
-    conditions = [c for c in stored.conditions if c["columns"]["setting"] != "bytes=2000"]
+    conditions = [c for c in stored.conditions if c.columns["setting"] != "bytes=2000"]
     assert len(conditions) == 2 * (1 + 2 + 2 * (3 + 9 + 2 + 4 + 2 + 4))
     for condition in conditions:
         genuine, impostor = (np.concatenate([*stored.scores(condition, g)]) for g in (True, False))
         assert (genuine.size, impostor.size) == (20, 35)
-        assert genuine.max() < impostor.min(), condition["columns"]
+        assert genuine.max() < impostor.min(), condition.columns
 
 
 def test_gabor_reaches_a_d_prime_of_nine(results):
@@ -48,8 +48,8 @@ def test_gabor_reaches_a_d_prime_of_nine(results):
 def test_sizes_and_psnr_are_those_of_the_stored_streams(results, data):
     stored = open_stored(results)
     wanted = {"producer": "driver", "kind": 1, "codec": "jpeg2000", "setting": "bytes=8000"}
-    (chunk,) = next(each for each in stored.variants if each["columns"] == wanted)["chunks"]
-    streams = stored.store.load(chunk["streams"]).blobs()
+    (chunk,) = next(each for each in stored.variants if each.columns == wanted).chunks
+    streams = stored.store.load(chunk.streams).blobs()
     originals = [read_raster(path) for path in sorted((data / "nist-validation").glob("*.pgm"))]
     error = np.mean((np.array(originals, float) - [decompress(each) for each in streams]) ** 2)
     table = load_table(results, "compression")

@@ -73,7 +73,11 @@ def test_intervals_resample_the_subjects_that_a_file_names(data):
             for person in people
         ]
         expected = subject_interval(list(map(sum, wrong)), list(map(len, wrong)), impostor=impostor)
-        assert (row[f"{rate}_low"], row[f"{rate}_high"]) == expected
+        low, high = row[f"{rate}_low"], row[f"{rate}_high"]
+        if impostor:
+            assert (low, high) == pytest.approx(expected)
+        else:  # It allows for the threshold as well.
+            assert low < expected.low and expected.high < high
     assert row["intervals"] == "subjects"
 
 
@@ -81,8 +85,10 @@ def test_without_ids_the_intervals_are_binomial_and_say_so(irex, data):
     done = irex("scores", data / "scores/bob/dev-1.txt", "--fmr", 0.01, "--json")
     (row,) = json.loads(done.stdout)
     assert "assume that comparisons are independent" in done.stderr
-    expected = stats.binomtest(335, 479).proportion_ci()
-    assert (row["fnmr_low"], row["fnmr_high"]) == pytest.approx(tuple(expected))
+    expected = stats.binomtest(row["false_matches"], row["impostor_comparisons"]).proportion_ci()
+    assert (row["fmr_low"], row["fmr_high"]) == pytest.approx(tuple(expected))
+    fixed = stats.binomtest(335, 479).proportion_ci()  # The threshold's own noise widens this.
+    assert row["fnmr_low"] < fixed.low and fixed.high < row["fnmr_high"]
 
 
 def test_the_table_and_plot_name_each_input_as_text(irex, tmp_path):

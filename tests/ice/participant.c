@@ -67,6 +67,9 @@ int main(int count, char **given)
 #ifdef SIMILARITY
             score = 1 - score;
 #endif
+#ifdef BY_BLOCK
+            score += columns;
+#endif
 #ifdef BAD_SCORES
             const float bad[] = {NAN, -FLT_MAX, INFINITY, sense == 'D' ? -1 : FLT_MAX};
             if (mixed >= 5 && mixed <= 8)

@@ -20,15 +20,16 @@ from irex.sdk import Limits
 from irex.sdk.ice import staging
 from irex.sdk.ice.invocation import invoke
 from irex.sdk.ice.participant import load_participant
+from small_ice import shown
 
 needs_confinement = pytest.mark.skipif(
     bool(program_confinement(Limits()).gaps), reason="this kernel cannot confine a program fully"
 )
 
 
-def exhibit(number, sensor=0):
+def image(number, sensor=0):
     pixels = np.full((8, 8), number, np.uint8)
-    return staging.Exhibit(hashlib.sha256(pixels).hexdigest(), 1, sensor, lambda: pixels)
+    return shown(hashlib.sha256(pixels).hexdigest(), pixels, sensor)
 
 
 def succeeds(folder, command, confine=True, read=()):
@@ -39,7 +40,7 @@ def succeeds(folder, command, confine=True, read=()):
     script.chmod(0o755)
     limits = Limits(confine=confine)
     participant = load_participant("probe", folder / "tree", read, {}, limits)
-    failure = invoke(participant, [exhibit(1)], [exhibit(2)], limits, folder / "scratch")
+    failure = invoke(participant, [image(1)], [image(2)], limits, folder / "scratch")
     return {"status 40": True, "status 41": False}[failure.detail[:9]]
 
 
@@ -95,7 +96,7 @@ def test_what_it_is_shown_does_not_depend_on_the_order_of_the_manifest(tmp_path)
     shown = []
     for numbers in (range(9), range(8, -1, -1)):
         (tree := tmp_path / str(len(shown)) / "tree").mkdir(parents=True)
-        side = [exhibit(number, 0x2A16) for number in numbers]
+        side = [image(number, 0x2A16) for number in numbers]
         _, columns = staging.stage(tree, side, side[4:5])
         files = sorted((tree / staging.INPUTS).rglob("*.*"))
         shown.append([(file.name, file.read_bytes()) for file in files])

@@ -11,8 +11,10 @@ import formula_sdk as sdk
 from brute_force import assert_counts
 from formula_sdk import by_class, people, score, table, write_experiment
 from irex import InputError, IrexWarning
-from irex.campaign import estimate_campaign, images, run_campaign
+from irex.campaign import estimate_campaign, run_campaign
+from irex.campaign.design import images
 from irex.ice import package_sdk
+from irex.report import write_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 COUNTS = ("false_matches", "false_non_matches", "impostor_comparisons", "genuine_comparisons")
@@ -36,6 +38,20 @@ def run(folder, rows, *defines, **options):
 def small_blocks(monkeypatch):
     monkeypatch.setattr(images, "CHUNK_IMAGES", 2)
     monkeypatch.setattr(images, "PANEL_CHUNKS", 2)
+
+
+def test_its_times_are_drawn_under_a_plain_name(tmp_path):
+    folder = run(tmp_path, people(12)).folder
+    page = write_report(folder).read_text()
+    assert "run of the executable" in (folder / "figures/timing.svg").read_text()
+    assert "ice_executable" not in page
+
+
+def test_scores_that_depend_on_the_block_are_announced(tmp_path):
+    assert not table(run(tmp_path, people(12)).folder, "conformance")
+    with pytest.warns(IrexWarning, match="9 of 9 comparisons gave another score"):
+        run(tmp_path, people(12), "BY_BLOCK")
+    assert table(tmp_path / "out", "conformance")[0]["clause"] == "7.4.6"
 
 
 def test_targets_enroll_and_queries_verify_in_every_block(tmp_path, small_blocks):
@@ -70,7 +86,7 @@ def test_cells_without_a_score_fail_in_either_sense(tmp_path, defines, shift):
 )
 def test_a_failed_run_is_recorded_and_fails_its_comparisons(tmp_path, fault, outcome, detail):
     entry = f'{{ path = "acme", seconds = {1.5 if outcome == "timeout" else 30} }}'
-    with pytest.warns(IrexWarning, match="1 of 1 runs of the executable failed"):
+    with pytest.warns(IrexWarning, match="ice_executable failed 1 of 1 calls"):
         defines = f"FAULT={fault}", "AFTER=5"
         run(tmp_path, people(24), *defines, entry=entry, more="[limits]\nmemory_mb = 128")
     [failure] = table(tmp_path / "out", "failures")
@@ -114,7 +130,7 @@ def test_only_a_change_of_the_tree_brings_its_work_back(tmp_path):
         ('"missing"', "missing does not exist"),
         ('"images"', "has no executable in bin"),
         ('"manifest.csv"', "not an executable file"),
-        ("3", r"line \d+: ice.acme: expected the path"),
+        ("3", r"line \d+: ice.acme: expected a path"),
         ('{ path = "acme", reed = "x" }', 'did you mean "read"'),
         ('{ path = "acme", read = "absent" }', "absent cannot be read"),
         ('{ path = "acme", read = "images" }', "could read the corpus"),
@@ -140,12 +156,18 @@ def test_the_wrapped_reference_sdk_gives_the_counts_of_the_library(tmp_path, ire
     )
     package_sdk("stub:gabor", tmp_path / "wrapped")
     (tmp_path / "both.toml").write_text(
-        'corpus = "eyes/manifest.csv"\nkinds = [1]\nfmr = [0.5, 0.2, 0.05]\n'
+        'corpus = "eyes/manifest.csv"\nkinds = [1, 3]\nfmr = [0.5, 0.2, 0.05]\n'
         '[sdks]\ndirect = "stub:gabor"\n[ice]\nwrapped = "wrapped"'
     )
-    with pytest.warns(IrexWarning, match="wrapped: beyond its tree and the system"):
+    with pytest.warns(IrexWarning, match="wrapped: beyond its own code and the system"):
         run_campaign(tmp_path / "both.toml", tmp_path / "out", jobs=1)
-    rows = table(tmp_path / "out", "accuracy")
+    qualities = table(tmp_path / "out", "quality_scores")
+    by_record, by_sigset = (
+        [(row["image"], row["score"]) for row in qualities if row["source"] == name]
+        for name in ("direct", "wrapped")
+    )
+    assert by_sigset == by_record and len({score for _, score in by_record}) > 2
+    rows = [row for row in table(tmp_path / "out", "accuracy") if row["scenario"] == "baseline"]
     direct, wrapped = (
         [[row[count] for count in (*COUNTS, "eer")] for row in rows if row["matcher"] == name]
         for name in ("direct", "wrapped")

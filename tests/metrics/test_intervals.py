@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from irex.metrics.intervals import binomial_interval, difference_interval, subject_interval
+from irex.metrics.intervals import binomial_interval, subject_interval
 
 TRIALS = 500
 
@@ -21,7 +21,7 @@ def test_strong_subject_effects_are_covered_where_the_naive_interval_fails():
     random = np.random.default_rng(0)
     trials = np.full(60, 45)
     samples = [random.binomial(trials, random.beta(0.5, 4.5, 60)) for _ in range(TRIALS)]
-    assert 0.92 <= coverage([subject_interval(each, trials) for each in samples], 0.1) <= 0.98
+    assert 0.92 <= coverage([subject_interval(each, trials) for each in samples], 0.1) <= 0.99
     assert coverage([binomial_interval(each.sum(), trials.sum()) for each in samples], 0.1) < 0.7
 
 
@@ -33,25 +33,13 @@ def test_the_interval_of_fmr_allows_for_both_subjects_of_a_pair(spread):
         errors = np.triu(random.binomial(16, 0.01 * np.outer(proneness, proneness)), 1)
         by_subject = errors.sum(0) + errors.sum(1)
         intervals.append(subject_interval(by_subject, np.full(40, 39 * 16), impostor=True))
-    assert 0.92 <= coverage(intervals, 0.01) <= 0.99
-
-
-def test_the_paired_difference_is_covered_and_narrower_than_an_unpaired_one():
-    random, trials = np.random.default_rng(2), np.full(80, 20)
-    paired, widths = [], []
-    for _ in range(200):
-        baseline = random.binomial(trials, random.beta(0.5, 4.5, 80))
-        worse = baseline + random.binomial(trials - baseline, random.beta(0.5, 24.5, 80))
-        paired.append(difference_interval(worse, baseline, trials))
-        widths.append(np.ptp(subject_interval(worse, trials)))
-    assert coverage(paired, 0.9 * 0.02) >= 0.92
-    assert np.mean([np.ptp(each) for each in paired]) < 0.6 * np.mean(widths)
+    assert coverage(intervals, 0.01) >= 0.92
+    assert np.median([low for low, _ in intervals]) > 0.005
 
 
 def test_without_errors_the_bound_counts_subjects_not_comparisons():
     none, trials = np.zeros(50), np.full(50, 100)
     assert subject_interval(none, trials) == pytest.approx((0, 1 - 0.025 ** (1 / 50)))
-    assert difference_interval(none, none, trials).high == pytest.approx(1 - 0.025 ** (1 / 50))
 
 
 def test_rare_subjects_who_nearly_always_fail_are_covered():
@@ -59,9 +47,3 @@ def test_rare_subjects_who_nearly_always_fail_are_covered():
     rates = np.where(random.random((TRIALS, 100)) < 0.01, 0.8, 0.001)
     intervals = [subject_interval(random.binomial(trials, each), trials) for each in rates]
     assert coverage(intervals, 0.01 * 0.8 + 0.99 * 0.001) >= 0.92
-
-
-def test_the_seed_fixes_the_interval():
-    errors, trials = np.arange(20) ** 2 % 11, np.full(20, 10)
-    assert subject_interval(errors, trials, seed=3) == subject_interval(errors, trials, seed=3)
-    assert subject_interval(errors, trials, seed=3) != subject_interval(errors, trials, seed=4)

@@ -97,7 +97,7 @@ def test_resuming_repeats_no_call_and_gives_the_same_counts(study, monkeypatch):
     results = study / "results"
     # Another version of a codec is a cause to repeat calls, and no part of this test.
     recorded = json.loads((results / "campaign.json").read_text())["codecs"]
-    monkeypatch.setattr("irex.campaign.plan.codec_versions", lambda: recorded)
+    monkeypatch.setattr("irex.campaign.engine.plan.codec_versions", lambda: recorded)
     before = {path.stem: table(results, path.stem) for path in (results / "tables").glob("*.csv")}
     headings = {name: (results / f"tables/{name}.csv").read_text().split()[0] for name in before}
     units = sdk_units(results)

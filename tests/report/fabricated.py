@@ -6,10 +6,12 @@ from itertools import product
 import numpy as np
 
 from irex.campaign.tables import verdicts
-from irex.campaign.tables.schema import COLUMNS, save_table
 from irex.metrics import evaluate
-from irex.metrics.curves import det_points
+from irex.metrics.curves import banded_points
 from irex.metrics.intervals import binomial_interval
+from irex.results.columns import COLUMNS
+from irex.results.provenance import INTERVALS
+from irex.results.tables import save_table
 
 SCENARIOS = ("enrollment-compressed", "both-compressed")
 MARGIN = 0.05
@@ -61,10 +63,8 @@ def fabricate(
             baseline = baseline or evaluation.rows()
             for row, reference in zip(evaluation.rows(), baseline, strict=True):
                 tables["accuracy"].append(condition | _rates(row, reference, scores, impostor))
-            for threshold, matches, misses in det_points(evaluation):
-                counts = {"false_matches": matches, "false_non_matches": misses}
-                rates = {"fmr": matches / impostors, "fnmr": misses / len(scores)}
-                tables["det"].append(condition | counts | rates | {"threshold": threshold})
+            for point in banded_points(evaluation):
+                tables["det"].append(condition | point.row(len(scores), impostors))
         _add_calls(tables, matcher, number, variants)
     tables["sufficiency"] = verdicts.sufficiency_rows(tables["accuracy"], MARGIN)
     tables["interoperability"] = verdicts.interoperability_rows(tables["accuracy"])
@@ -148,6 +148,7 @@ def _summary(sdks, fmr, genuine, impostors):
     return {
         "format_version": 1,
         "status": "complete",
+        "intervals": INTERVALS,
         "name": f"Trial of {sdks[0]}",
         "finished": "2026-01-01T00:00:00+00:00",
         "experiment": {"sha256": "e1" * 32, "settings": settings},

@@ -8,12 +8,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from pypdf import PdfReader
 
-from irex.campaign.folder import read_summary
 from irex.report.charts.style import render
 from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
 from irex.report.results import Results
 from irex.report.sections import compose
+from irex.results.folder import read_summary
 
 
 def document_of(folder, axes="normal", anonymize=False, show_paths=False):

@@ -1,19 +1,16 @@
 """What the report says and draws, against the tables that it is made from."""
 
 import json
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import beta
 
 import formula_sdk as sdk
 from irex.campaign import run_campaign
 from irex.report import wording
 from irex.report.document import Figure
-from irex.report.sections.accuracy import independent_trials
 from report.fabricated import fabricate
 from report.reading import cells, document_of, figure_named, layout_faults, opening
 
@@ -117,16 +114,6 @@ def test_ten_sdks_and_hundreds_of_conditions_stay_legible(tmp_path):
     assert len(cells(document, "accuracy")) == 330
     assert len({row["In figures"] for row in cells(document, "sdks")}) == 10
     assert not layout_faults(document)
-
-
-@pytest.mark.parametrize(("errors", "trials"), [(0, 14), (3, 60), (20, 40)])
-def test_a_band_is_as_wide_as_the_interval_of_its_operating_point(errors, trials):
-    low = beta.ppf(0.025, errors, trials - errors + 1) if errors else 0
-    high = beta.ppf(0.975, errors + 1, trials - errors)
-    row = SimpleNamespace(
-        fnmr=errors / trials, fnmr_low=low, fnmr_high=high, genuine_comparisons=900
-    )
-    assert independent_trials(row) == pytest.approx(trials)
 
 
 @given(st.floats(1e-10, 1))

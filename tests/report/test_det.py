@@ -18,7 +18,8 @@ CURVES = {"a$b$ <c>": evaluate([1, 2, 6], range(3, 400), [0.01])}
 @given(SCORES, SCORES)
 def test_the_curve_is_the_best_fnmr_at_each_supported_fmr(genuine, impostor):
     genuine, impostor = np.array(genuine), np.array(impostor)
-    fmr, fnmr = curve_of(evaluate(genuine, impostor, [0.5]), Pen()).supported()
+    curve = curve_of(evaluate(genuine, impostor, [0.5]), Pen())
+    fmr, fnmr = curve.supported(curve.fnmr)
     assert fmr[0] == 3 / impostor.size
     for allowed in range(3, impostor.size + 1):
         usable = [t for t in range(-1, 12) if np.sum(impostor <= t) <= allowed]

@@ -12,9 +12,9 @@ from pypdf import PdfReader
 
 import formula_sdk as sdk
 from irex.campaign import run_campaign
-from irex.campaign.folder import locked
 from irex.errors import InputError
 from irex.report import write_report
+from irex.results.folder import locked
 from report.fabricated import fabricate
 from report.reading import cells, document_of, pdf_text, published
 
@@ -57,7 +57,7 @@ def test_names_stay_text_in_markdown_and_latex(folder):
     latex = (folder / "tables/latex/splits-baseline.tex").read_text()
     for escaped in (r"\textless{}script\textgreater{}", r"a\_b\$c", r"\$\textbackslash{}frac\$"):
         assert escaped in latex
-    assert {line.count(" & ") for line in latex.splitlines() if " & " in line} == {5}
+    assert {line.count(" & ") for line in latex.splitlines() if " & " in line} == {7}
     assert not re.search(r"(?<!\\)%", latex.partition("\n")[2])
 
 

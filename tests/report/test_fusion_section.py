@@ -4,9 +4,7 @@ import pytest
 
 import formula_sdk as sdk
 from irex.campaign import condition_scores, run_campaign
-from irex.campaign.folder import read_summary
-from irex.campaign.fusion import fusion_tables
-from irex.campaign.stored import open_stored
+from irex.campaign.studies.fusion import fusion_tables
 from irex.errors import InputError
 from irex.formats.fusion import read_fif
 from irex.report.charts.style import render
@@ -14,6 +12,8 @@ from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
 from irex.report.results import Results
 from irex.report.sections import fusion
+from irex.results.folder import read_summary
+from irex.results.index import open_stored
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 ROWS = sdk.people(60)
@@ -29,7 +29,8 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize(("anonymize", "title"), [(False, "acme + zenith"), (True, "A + B")])
 def test_the_section_shows_each_fusion_beside_its_parts(folder, anonymize, title):
-    tables = fusion_tables(open_stored(folder), [0.1, 0.01], 0)
+    found = fusion_tables(open_stored(folder), [0.1, 0.01], 0)
+    tables = {"fusion": found.rates, "fusion_det": found.det}
 
     class WithFusion(Results):
         def table(self, name):
@@ -44,7 +45,7 @@ def test_the_section_shows_each_fusion_beside_its_parts(folder, anonymize, title
     ]
     matchers, eyes = (b.rows for b in section.blocks if isinstance(b, Table))
     assert title in drawn[0] and "likelihood ratio" in drawn[0] and "left eye" in drawn[1]
-    assert (len(matchers), len(eyes), len(section.findings)) == (2 + 3, 2 * (2 + 3), 2)
+    assert (len(matchers), len(eyes), len(section.findings)) == (2 + 4, 2 * (2 + 4), 2)
     everything = repr([drawn, matchers, eyes, section.findings])
     assert ("acme" in everything, "zenith" in everything) == (not anonymize, not anonymize)
 

@@ -7,15 +7,15 @@ import pytest
 
 import formula_sdk as sdk
 from irex.campaign import load_table, run_campaign, summarise_quality
-from irex.campaign.folder import read_summary
-from irex.campaign.quality import QualitySource, quality_tables
-from irex.campaign.stored import open_stored
-from irex.campaign.tables import schema
+from irex.campaign.studies.quality import QualitySource, quality_tables
 from irex.report.charts.style import render
 from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
 from irex.report.results import Results
 from irex.report.sections.quality import section
+from irex.results.folder import read_summary
+from irex.results.index import open_stored
+from irex.results.tables import save_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 ROWS = sdk.people(48)
@@ -41,7 +41,7 @@ def write(folder, threshold=None):
     outside = [QualitySource("$zenith$", "report", 7, 40000, 0.0, 1.0, SCORES)]
     tables = quality_tables(open_stored(folder), baseline.to_dict("records"), [], outside)
     for name, rows in tables.items():
-        schema.save_table(folder, name, rows)
+        save_table(folder, name, rows)
     return tables
 
 
@@ -59,7 +59,7 @@ def read(folder, anonymize=False):
 
 
 def test_the_section_shows_the_tables_counts_and_every_source(folder):
-    row = write(folder)["quality_prediction"][-1]
+    row = write(folder)["quality_prediction"][-2]  # At the looser target, which is the headline.
     made, words = read(folder)
     kept = row["genuine_comparisons"] - row["discarded_at_tenth"]
     assert f"({row['false_non_matches_at_tenth']}/{kept})" in words

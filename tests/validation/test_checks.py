@@ -168,7 +168,8 @@ def test_the_reference_sdks_pass_on_synthetic_and_real_eyes(irex, data, tmp_path
     images = data / "nist-validation/manifest.csv"
     done = irex("validate", f"stub:{stub}", "--json", "--images", images, cwd=tmp_path)
     checks = json.loads(done.stdout)["checks"]
-    assert len(checks) == 16 and not done.stderr and not list(tmp_path.iterdir())
+    assert len(checks) == 16 and not list(tmp_path.iterdir())
+    assert all("LG 2200" in line for line in done.stderr.splitlines())  # The manifest has no scan.
     assert {c["id"]: c["status"] for c in checks if c["status"] != "pass"} == dict.fromkeys(
         skipped, "skip"
     )

@@ -1,18 +1,18 @@
 """A whole evaluation: from an experiment file to a folder of tables."""
 
 from irex.campaign.estimate import Estimate, estimate_campaign
-from irex.campaign.experiment import Experiment, read_experiment
-from irex.campaign.export import export_campaign, list_conditions
-from irex.campaign.fusion_scores import condition_scores
-from irex.campaign.quality_results import (
+from irex.campaign.experiment.reading import Experiment, read_experiment
+from irex.campaign.run import Outcome, run_campaign
+from irex.campaign.studies.quality_results import (
     assess_quality,
     campaign_quality_report,
     fit_normalisation,
     normalise_quality,
     summarise_quality,
 )
-from irex.campaign.run import Outcome, run_campaign
-from irex.campaign.tables.schema import load_table
+from irex.results.export.writing import export_campaign, list_conditions
+from irex.results.selection import condition_scores
+from irex.results.tables import load_table
 
 __all__ = [
     "Estimate",

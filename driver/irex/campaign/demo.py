@@ -4,12 +4,12 @@ from importlib import resources
 from itertools import count
 from pathlib import Path
 
-from irex.campaign.executors import usable_cores
-from irex.campaign.folder import check_folder, locked
-from irex.campaign.inputs import Progress
+from irex.campaign.design.inputs import Progress
+from irex.campaign.engine.executors import usable_cores
 from irex.corpus.synthetic import write_corpus
 from irex.errors import InputError
 from irex.files import write_bytes
+from irex.results.folder import SUMMARY, check_folder, locked
 
 SUBJECTS, CAPTURES = 14, 4
 
@@ -21,7 +21,7 @@ def write_demo(
     folder = Path(folder)
     experiment = folder / "demo.toml"
     check_folder(folder)
-    if (folder / "tables").exists() and not experiment.exists():
+    if (folder / SUMMARY).exists() and not experiment.exists():
         raise InputError(f"{folder} holds another campaign's results; choose another folder")
     done, report = count(1), progress or (lambda *_: None)
     with locked(folder):

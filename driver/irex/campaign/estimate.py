@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from irex.campaign.experiment import Experiment, read_experiment
-from irex.campaign.folder import check_folder
-from irex.campaign.inputs import Progress, check_images, open_inputs
-from irex.campaign.plan import Plan, trial_tasks
-from irex.campaign.stages.inspection import inspect
+from irex.campaign.design.inputs import Progress, open_inputs
+from irex.campaign.engine.plan import Plan
+from irex.campaign.experiment.reading import Experiment, read_experiment
+from irex.campaign.stages.inspection import check_images, inspect
 from irex.campaign.stages.templates import TemplatesTask
-from irex.campaign.store import Store
-from irex.campaign.studies import outside_quality
+from irex.campaign.studies.writing import outside_quality
 from irex.formats import Kind
 from irex.imaging import Compression
-from irex.sdk.irex08.calls import TEMPLATE_PROMISED
+from irex.metrics.reach import Reach
+from irex.results.folder import check_folder
+from irex.results.keys import Keys
+from irex.results.store import Store
 
 # No SDK is called, so a record's size is a guess: this share of the raw image's pixels.
 _SHARE_OF_RAW: dict[int, float] = {
@@ -25,12 +26,17 @@ _SHARE_OF_RAW: dict[int, float] = {
     Kind.MASKED: 0.5,
     Kind.POLAR: 0.2,
 }
-_UNIT_BYTES = 4096
+_UNIT_BYTES, _TEMPLATE_BYTES = 4096, 8192
 
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """From `records` on, the counts are of work that is not stored yet. `disk_bytes` is rough."""
+    """From `records` on, the counts are of work that is not stored yet. `disk_bytes` is rough.
+
+    `smallest_margin` is the least rise in FNMR that the corpus could rule out, and
+    `subjects_needed` what the experiment's own margin takes. `reach` says that in words, and what
+    each target can show.
+    """
 
     images: int
     excluded_images: int
@@ -43,6 +49,9 @@ class Estimate:
     comparisons: int
     disk_bytes: int
     free_bytes: int
+    smallest_margin: float = 1.0
+    subjects_needed: int = 0
+    reach: tuple[str, ...] = ()
 
 
 def estimate_campaign(
@@ -57,17 +66,18 @@ def estimate_campaign(
     store = Store(folder / "store")
     outside_quality(inputs)
     pixels = fmean(check_images(inputs, inspect))
-    tried = {name: task.key for name, task in trial_tasks(inputs).items() if store.has(task.key)}
-    plan = Plan(inputs, store, {n: store.load(key).facts["given_up"] for n, key in tried.items()})
+    plan = Plan(inputs, store, Keys.of(store.folder))
     counts: Counter[str] = Counter()
     for task in plan.missing_templates():
         counts += _template_work(task, store, pixels)
     for block in plan.missing_matches():
         counts += Counter(comparisons=block.weight, disk=8 * block.weight + _UNIT_BYTES)
+    settings, pairs = experiment.settings, inputs.counts
+    reach = Reach.of(pairs.by_subject(pairs.by_image).genuine, pairs.totals[1])
     return Estimate(
         len(inputs.entries),
         len(inputs.manifest.entries) - len(inputs.entries),
-        *inputs.census.totals,
+        *inputs.counts.totals,
         conditions=len(plan.conditions),
         records=counts["records"],
         compressions=counts["compressions"],
@@ -75,6 +85,9 @@ def estimate_campaign(
         comparisons=counts["comparisons"],
         disk_bytes=counts["disk"],
         free_bytes=shutil.disk_usage(next(p for p in (folder, *folder.parents) if p.exists())).free,
+        smallest_margin=reach.smallest_margin,
+        subjects_needed=reach.subjects_for(settings.analysis.margin),
+        reach=(*map(reach.of_target, settings.fmr), reach.of_margin(settings.analysis.margin)),
     )
 
 
@@ -88,7 +101,7 @@ def _template_work(task: TemplatesTask, store: Store, raw_pixels: float) -> Coun
             size = _stream_bytes(step.coding.compression, pixels)
             each.update(compressions=1, disk=size * step.coding.keep)
         count = len(step.extractions)
-        each.update(templates=count, disk=count * TEMPLATE_PROMISED)
+        each.update(templates=count, disk=count * _TEMPLATE_BYTES)
     return Counter({name: count * len(task.chunk.images) for name, count in each.items()})
 
 

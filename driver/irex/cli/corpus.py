@@ -8,6 +8,7 @@ import typer
 from irex.cli.record import Bits, Json, Size, parse_size, verdict
 from irex.cli.run import Jobs
 from irex.cli.terminal import print_json, printable, progress_display, tell
+from irex.errors import InputError
 
 if TYPE_CHECKING:
     from irex.corpus import CorpusCheck
@@ -109,23 +110,41 @@ def _counts(images: int, eyes: int, subjects: int) -> str:
 def check(
     manifest: Annotated[Path, typer.Argument(help="A manifest, or the folder of manifest.csv.")],
     as_json: Json = False,
+    fmr: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="X", help="A target FMR; may be repeated. [default: 0.01, 0.001, 0.0001]"
+        ),
+    ] = None,
+    margin: Annotated[
+        float, typer.Option(metavar="X", help="The rise in FNMR that a study is to rule out.")
+    ] = 0.01,
 ) -> None:
-    """Decode every image and report all problems at once. Exit status 1 means faults."""
-    from irex.corpus import check_corpus
+    """Report every problem of a corpus, and what it can show.
 
+    Decodes every image. Exit status 1 means faults.
+    """
+    from irex.corpus.check import check_corpus, reach_of
+
+    targets = fmr or [1e-2, 1e-3, 1e-4]
+    for flag, value in [*(("--fmr", target) for target in targets), ("--margin", margin)]:
+        if not 0 < value < 1:
+            raise InputError(f"{flag} is {value:g}; expected a fraction, such as 0.01 for 1%")
     with progress_display() as progress:
         found = check_corpus(
             manifest / "manifest.csv" if manifest.is_dir() else manifest,
             lambda done, total: progress("Reading images", done, total),
         )
+    reach = reach_of(found)
     if as_json:
-        print_json(_as_json(found))
+        needs = {"smallest_margin": reach.smallest_margin, "margin": margin}
+        print_json(_as_json(found) | needs | {"subjects_needed": reach.subjects_for(margin)})
     else:
-        _print_check(found)
+        _print_check(found, [*map(reach.of_target, targets), reach.of_margin(margin)])
     raise typer.Exit(0 if found.passed else 1)
 
 
-def _print_check(found: "CorpusCheck") -> None:
+def _print_check(found: "CorpusCheck", reach: list[str]) -> None:
     for _, fault, message, entries in found.findings:
         named = entries if fault else entries[:_ROWS_NAMED]
         places = ", ".join(f"line {entry.line} ({entry.path})" for entry in named)
@@ -139,7 +158,7 @@ def _print_check(found: "CorpusCheck") -> None:
         f"{found.impostor_comparisons:,} impostor comparisons"
     )
     lowest = f"{found.lowest_fmr:.3g}" if found.lowest_fmr else "none"
-    print(f"Lowest FMR that the corpus supports: {lowest}")
+    print(f"Lowest FMR that the corpus supports: {lowest}", *reach, sep="\n")
     faults = sum(finding.fault for finding in found.findings)
     print(printable(f"{found.manifest.path}: {verdict(faults, len(found.findings) - faults)}"))
 

@@ -107,7 +107,7 @@ def report(
     """Write one source's scores as a vendor quality report (7.5, Annex B)."""
     from dataclasses import replace
 
-    from irex.campaign.quality_results import campaign_quality_report
+    from irex.campaign.studies.quality_results import campaign_quality_report
     from irex.formats import write_quality_report
 
     refuse_to_replace(output, folder)
@@ -133,8 +133,8 @@ def summary(
     json: Json = False,
 ) -> None:
     """Summarise scores, with failed ones counted apart (7.3.5)."""
-    from irex.campaign.quality_results import summarise_quality
-    from irex.campaign.tables.quality_columns import COLUMNS
+    from irex.campaign.studies.quality_results import summarise_quality
+    from irex.results.columns import COLUMNS
 
     if output:
         refuse_to_replace(output, path, manifest)
@@ -153,7 +153,7 @@ def discard(
     ] = False,
 ) -> None:
     """Show how far discarding comparisons of low quality lowers FNMR."""
-    from irex.campaign.quality_results import assess_quality
+    from irex.campaign.studies.quality_results import assess_quality
     from irex.metrics import Rate
 
     files = report or []
@@ -181,7 +181,7 @@ def discard(
 @app.command()
 def fit(path: Scored, output: Output, source: Source = None, dataset: Dataset = None) -> None:
     """Save a data set's scores, to rank other scores against (clause 8)."""
-    from irex.campaign.quality_results import fit_normalisation
+    from irex.campaign.studies.quality_results import fit_normalisation
 
     made = fit_normalisation(path, output, source=source, dataset=dataset)
     print(printable(f"{made.dataset}: {sum(made.counts):,} scores; {made.failed:,} failed"))
@@ -199,7 +199,7 @@ def normalise(
     json: Json = False,
 ) -> None:
     """Give each score its percentile rank in a saved data set (clause 8)."""
-    from irex.campaign.quality_results import normalise_quality
+    from irex.campaign.studies.quality_results import normalise_quality
 
     if bool(path) == bool(score):
         raise InputError("give either a results folder or a vendor report, or else --score")

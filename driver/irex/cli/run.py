@@ -21,7 +21,17 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
     ] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Check the inputs, and count the work and the disk.")
+        bool,
+        typer.Option(
+            "--dry-run",
+            help="Check the inputs; say what the corpus can show, and what the run will take.",
+        ),
+    ] = False,
+    retry_failures: Annotated[
+        bool,
+        typer.Option(
+            "--retry-failures", help="Make again the stored work that holds failed calls."
+        ),
     ] = False,
 ) -> None:
     """Run or resume a campaign, and write its tables and report."""
@@ -34,7 +44,12 @@ def run(
 
     with progress_display() as progress:
         outcome = run_campaign(
-            experiment, folder, jobs=jobs, scheduler=scheduler, progress=progress
+            experiment,
+            folder,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+            retry_failures=retry_failures,
         )
     tell("Drawing the report")
     print(f"Report: {write_report(folder)}")
@@ -62,5 +77,6 @@ def _print_estimate(experiment: Path, folder: Path) -> None:
         ("Disk", f"about {decimal(estimate.disk_bytes)} of {decimal(estimate.free_bytes)} free"),
     ]
     print_table((), rows)
+    print("", *estimate.reach, sep="\n")
     if estimate.disk_bytes > estimate.free_bytes:
         tell(f"warning: {folder} may run out of space")

@@ -15,6 +15,7 @@ from irex.files import read_bytes
 from irex.formats import Eye
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
+from irex.metrics.reach import Reach
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,11 +34,23 @@ class CorpusCheck:
         return not any(finding.fault for finding in self.findings)
 
     @property
+    def smallest_margin(self) -> float:
+        """The least rise in FNMR that a campaign on this corpus could rule out."""
+        return reach_of(self).smallest_margin
+
+    @property
     def lowest_fmr(self) -> float | None:
         """The lowest target FMR at which 3 false matches are expected; None if none is under 1."""
         if self.impostor_comparisons <= FEWEST_EXPECTED_ERRORS:
             return None
         return FEWEST_EXPECTED_ERRORS / self.impostor_comparisons
+
+
+def reach_of(check: CorpusCheck) -> Reach:
+    genuine: Counter[str] = Counter()
+    for eye in _grouped(check.manifest.included, lambda entry: (entry.subject, entry.eye)):
+        genuine[eye[0].subject] += count_pairs(eye)
+    return Reach.of(list(genuine.values()), check.impostor_comparisons)
 
 
 def check_corpus(

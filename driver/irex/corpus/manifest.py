@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from irex.errors import InputError, raise_problems, suggestion, warn
+from irex.errors import InputError, Private, raise_problems, suggestion, warn
 from irex.formats import Eye, Scan, Sensor
 from irex.formats.iris.recognition import HEAD_BYTES, is_record
 from irex.formats.text.decoding import column_name
@@ -118,7 +118,10 @@ def read_sound_rows(path: Path) -> tuple[Manifest, list[str]]:
         raise InputError(f"{path}: there are no rows under the header")
     for column in columns:
         if column not in KNOWN and (hint := _misspelling(column, columns)):
-            warn(f'{path}: the column "{column}" is kept, but has no effect{hint}')
+            warn(
+                Private(path, "The manifest"),
+                f': the column "{column}" is kept, but has no effect{hint}',
+            )
     folder = path.parent.resolve()
     entries, problems = [], []
     listed: dict[Path, list[Entry]] = defaultdict(list)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from irex.corpus.manifest import DEPTH_COLUMN, Entry, Manifest
-from irex.errors import warn
+from irex.errors import Private, warn
 from irex.formats import Sensor
 from irex.imaging.grey import Raster
 
@@ -66,4 +66,5 @@ def scan_findings(entries: Iterable[Entry]) -> Iterator[CorpusFinding]:
 def announce(manifest: Manifest, findings: Iterable[CorpusFinding]) -> None:
     for finding in findings:
         count = f"{len(finding.entries):,} of {len(manifest.included):,} images"
-        warn(f"{manifest.place(finding.entries[0])}: {finding.message} ({count})")
+        line = f", line {finding.entries[0].line}"
+        warn(Private(manifest.path, "The manifest"), f"{line}: {finding.message} ({count})")

@@ -9,10 +9,11 @@ from irex.errors import InputError, raise_problems, warn
 from irex.files import read_bytes
 from irex.formats import encode_record
 from irex.formats.ice.sigset import Signature
+from irex.imaging.capture import Capture
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
 from irex.sandbox.limits import Failure
+from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls
-from irex.sdk.irex08.calls import Capture, Role
 from irex.sdk.irex08.library import template_function
 from irex.sdk.irex08.produced import read_produced
 from irex.sdk.irex08.session import Session

@@ -67,6 +67,7 @@ class Evaluation:
     det: DetCurve
     failed_genuine: Rate
     failed_impostor: Rate
+    impostor_spread: float = math.nan  # The standard deviation of the finite impostor scores.
 
     def rows(self) -> list[dict[str, Any]]:
         """One row for each target FMR, under the column names of accuracy.csv."""
@@ -133,6 +134,7 @@ def evaluate(
         det=det,
         failed_genuine=Rate(everyone.size - scored.size, everyone.size),
         failed_impostor=Rate(ladder.total - ladder.scored, ladder.total),
+        impostor_spread=math.sqrt(ladder.moments.variance),
     )
 
 

@@ -1,25 +1,28 @@
-"""Confidence intervals for error rates, when comparisons that share a subject are alike.
+"""Confidence intervals at a fixed threshold, when comparisons that share a subject are alike.
 
-The bootstrap resamples subjects, and shows how much more a rate varies than a binomial one would.
-The interval is then a binomial one, on the number of independent trials that would vary as
-much. Unlike the bootstrap's own percentiles, it keeps its coverage when errors are few.
+The spread between subjects shows how much more a rate varies than a binomial one would. The
+interval is then a binomial one, on the number of independent trials that would vary as much. No
+spread can show a rare kind of subject whom the corpus lacks, so each bound leaves room for those.
+
+Subjects lie along the last axis of an array. Those without trials are ignored.
 """
 
-import functools
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-REPLICATES = 1000
-_TAIL = 0.025
-_DRAWS_AT_ONCE = 1 << 17
-_MOST_SUBJECTS_KEPT = 30_000
+TAIL = 0.025
+# A bound reaches at least as far as this many more subjects would take it, if they failed
+# outright. With fewer, harm that is partly diffuse and partly in whole subjects slips through; with
+# more, 400 subjects cannot clear a harmless change (experiments/interval_coverage.py).
+_UNSEEN_SUBJECTS = 2.5
+# For FMR, the unseen subjects match this many times as often as the others.
+_PRONE = 30
 
-_Floats = NDArray[np.float64]
+Floats = NDArray[np.float64]
 
 
 class Interval(NamedTuple):
@@ -29,111 +32,157 @@ class Interval(NamedTuple):
     high: float
 
 
+class Sums(NamedTuple):
+    """All that an interval needs of each subject's errors and trials."""
+
+    errors: Any
+    trials: Any
+    errors_squared: Any
+    trials_squared: Any
+    products: Any
+    subjects: Any
+    erring: Any
+
+    @classmethod
+    def of(cls, errors: ArrayLike, trials: ArrayLike) -> Self:
+        wrong, tried = np.asarray(errors, np.float64), np.asarray(trials, np.float64)
+        terms = wrong, tried, wrong * wrong, tried * tried, wrong * tried, tried > 0, wrong > 0
+        return cls(*(term.sum(axis=-1) for term in terms))
+
+    @property
+    def rate(self) -> Any:
+        return self.errors / self.trials
+
+    @property
+    def equal_subjects(self) -> Any:
+        """Kish's count: subjects with unequal numbers of trials are worth fewer equal ones."""
+        return self.trials**2 / self.trials_squared
+
+    @property
+    def scatter(self) -> Any:
+        """The squared gaps between each subject's errors and its share of them all."""
+        gaps = self.errors_squared - self.rate * (
+            2 * self.products - self.rate * self.trials_squared
+        )
+        return gaps * self.subjects / np.maximum(self.subjects - 1, 1)
+
+
 def binomial_interval(errors: float, trials: float) -> Interval:
     """Clopper and Pearson's interval, which takes every comparison to be independent."""
     if not trials:
         return Interval(math.nan, math.nan)
-    low = special.betaincinv(errors, trials - errors + 1, _TAIL) if errors > 0 else 0
-    high = special.betaincinv(errors + 1, trials - errors, 1 - _TAIL) if errors < trials else 1
+    low, high = binomial_bounds(errors, trials)
     return Interval(float(low), float(high))
 
 
-def subject_interval(
-    errors: ArrayLike, trials: ArrayLike, *, impostor: bool = False, seed: int = 0
-) -> Interval:
-    """The interval of a rate at a fixed threshold, from each subject's errors and trials.
+def binomial_bounds(errors: Any, trials: Any) -> tuple[Floats, Floats]:
+    low = np.where(errors > 0, special.betaincinv(errors, trials - errors + 1, TAIL), 0)
+    return _without_dust(low), _binomial_high(errors, trials)
 
-    With `impostor`, every comparison has been counted under both of its subjects. When no error
-    was seen, nothing shows how alike a subject's comparisons are, so the bound takes them to be
-    fully alike: it counts subjects, or pairs of subjects, and not comparisons.
+
+def _binomial_high(errors: Any, trials: Any) -> Floats:
+    return np.where(errors < trials, special.betaincinv(errors + 1, trials - errors, 1 - TAIL), 1)
+
+
+def _without_dust(low: Any) -> Floats:
+    """A fraction of one effective error gives a lower end such as 1e-160, which says only 0."""
+    return np.where(low < 1e-12, 0.0, low)
+
+
+def unseen_share(subjects: Any) -> Any:
+    """How common a kind of subject may be, if none is among so many."""
+    return 1 - TAIL ** (1 / subjects)
+
+
+def subject_interval(errors: ArrayLike, trials: ArrayLike, *, impostor: bool = False) -> Interval:
+    """The interval of FNMR, or with `impostor` of FMR, from each subject's errors and trials.
+
+    An impostor comparison is counted under both of its subjects.
     """
-    wrong, tried = _observed(errors, trials)
-    if not tried.size:
-        return Interval(math.nan, math.nan)
-    comparisons = tried.sum() / (2 if impostor else 1)
-    rate = wrong.sum() / tried.sum()
-    # Kish's count: subjects with unequal numbers of trials are worth fewer equal ones.
-    subjects = tried.sum() ** 2 / np.square(tried).sum()
-    fully_alike = min(comparisons, max(subjects * (subjects - 1) / 2, 1) if impostor else subjects)
-    if rate in (0, 1) or tried.size < 3:
-        return binomial_interval(rate * fully_alike, fully_alike)
+    low, high = (fmr_bounds if impostor else fnmr_bounds)(Sums.of(errors, trials))
+    return Interval(float(low), float(high))
 
-    variance = _replicate_variance(wrong, tried, seed)
-    independent = rate * (1 - rate) / comparisons
-    if impostor:
-        # The rate is a U-statistic of order 2. Four times the variance between subjects has its
-        # subject effects right, and counts the binomial part twice.
-        variance = 4 * variance - independent
-    worth = rate * (1 - rate) / max(variance, independent)
-    worth *= (special.ndtri(_TAIL) / special.stdtrit(tried.size - 1, _TAIL)) ** 2
+
+@np.errstate(divide="ignore", invalid="ignore")
+def fnmr_bounds(sums: Sums) -> tuple[Floats, Floats]:
+    subjects, rate = sums.equal_subjects, sums.rate
+    low, high = _bounds(sums, sums.trials, sums.scatter, subjects)
+    unseen = np.maximum(rate + (1 - rate) * _UNSEEN_SUBJECTS / subjects, unseen_share(subjects))
+    return low, np.minimum(np.maximum(high, unseen), 1)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def fmr_bounds(sums: Sums) -> tuple[Floats, Floats]:
+    subjects, rate = sums.equal_subjects, sums.rate
+    pairs = np.clip(subjects * (subjects - 1) / 2, 1, sums.trials / 2)
+    low, high = _bounds(sums, sums.trials / 2, _impostor_variance(sums), pairs)
+    # A subject who matches many can be either of the two in a comparison.
+    unseen = 2 * (_PRONE - 1) * _UNSEEN_SUBJECTS / subjects * np.maximum(rate, 1 / sums.trials)
+    return low, np.minimum(rate + np.hypot(high - rate, unseen), 1)
+
+
+def _impostor_variance(sums: Sums) -> Any:
+    """Of the number of false matches. It is a U-statistic of order 2: the scatter between subjects
+    has their effects right, and counts the binomial part twice.
+    """
+    return sums.scatter - sums.errors / 2 * (1 - sums.rate)
+
+
+def crowding(sums: Sums, *, impostor: bool = True) -> float:
+    """How far false matches gather in a few subjects: a count of k has a variance of k + ck²."""
+    if not sums.errors:
+        return 0.0
+    count = sums.errors / 2 if impostor else sums.errors
+    variance = _impostor_variance(sums) if impostor else sums.scatter
+    return max(float(variance - count), 0) / float(count) ** 2
+
+
+def _bounds(sums: Sums, comparisons: Any, variance: Any, fully_alike: Any) -> tuple[Floats, Floats]:
+    """`fully_alike` is what the comparisons are worth if those that share subjects err as one."""
+    rate = sums.rate
+    worth = comparisons / np.maximum(variance / (comparisons * rate * (1 - rate)), 1)
+    worth *= (special.ndtri(TAIL) / special.stdtrit(np.maximum(sums.subjects - 1, 1), TAIL)) ** 2
     # A few errors show little more than none of how alike errors are. So the upper end reckons as
     # if one more subject had erred, and in every comparison.
-    doubt = 1 / (1 + np.count_nonzero(wrong))
-    cautious = min(worth, 1 / (doubt / fully_alike + (1 - doubt) / worth))
+    doubt = 1 / (1 + sums.erring)
+    cautious = np.minimum(worth, 1 / (doubt / fully_alike + (1 - doubt) / worth))
     # Jeffreys's lower end: Clopper and Pearson's is too timid for a skewed rate.
-    low = special.betaincinv(rate * worth + 0.5, (1 - rate) * worth + 0.5, _TAIL)
-    return Interval(min(float(low), float(rate)), binomial_interval(rate * cautious, cautious).high)
+    low = special.betaincinv(rate * worth + 0.5, (1 - rate) * worth + 0.5, TAIL)
+    measurable = (rate > 0) & (rate < 1) & (sums.subjects >= 3)
+    alike_low, alike_high = binomial_bounds(rate * fully_alike, fully_alike)
+    low = np.where(measurable, np.minimum(low, rate), alike_low)
+    high = np.where(measurable, _binomial_high(rate * cautious, cautious), alike_high)
+    return np.where(sums.trials > 0, low, np.nan), np.where(sums.trials > 0, high, np.nan)
 
 
-def difference_interval(
-    errors: ArrayLike, reference_errors: ArrayLike, trials: ArrayLike, *, seed: int = 0
-) -> Interval:
-    """The interval of one FNMR minus another, on the same comparisons of the same subjects.
+def rise_bound(changes: ArrayLike, trials: ArrayLike, threshold_reach: float = 0) -> float:
+    """The upper end for a change in FNMR, from each subject's change in errors.
 
-    The two rates' own intervals are combined with their bootstrap correlation, by Newcombe's
-    method, so two conditions without errors are not declared equal with certainty.
+    Errors that both systems make say nothing of the change, and are not seen here.
+    `threshold_reach` is what the noise of the thresholds adds.
     """
-    first, tried = _observed(errors, trials)
-    second, _ = _observed(reference_errors, trials)
-    if not tried.size:
+    sums = Sums.of(changes, trials)
+    subjects = sums.equal_subjects
+    gaps = np.asarray(changes) - sums.rate * np.asarray(trials)
+    # Wilson's idea: use the variance that would hold at the bound, not at the estimate. A few large
+    # losses make it grow quickly on the way up, at the third moment over the second.
+    growth = np.sum(gaps**3) / (np.sum(gaps**2) or 1)
+    squared = special.stdtrit(max(sums.subjects - 1, 1), TAIL) ** 2
+    lean = squared * growth / 2
+    reach = (lean + math.sqrt(lean**2 + squared * max(sums.scatter, 0))) / sums.trials
+    seen = sums.rate + math.hypot(reach, threshold_reach)
+    # Only a gain that is certain can make up for subjects who may be missing from the corpus.
+    unseen = unseen_share(subjects) + min(seen, 0)
+    return float(min(max(seen, sums.rate + _UNSEEN_SUBJECTS / subjects, unseen), 1))
+
+
+def mean_interval(totals: ArrayLike, counts: ArrayLike, *, impostor: bool = False) -> Interval:
+    """Of a mean, from each subject's total and count: a jackknife that leaves out each in turn."""
+    counted = np.asarray(counts) > 0
+    total, count = np.asarray(totals, np.float64)[counted], np.asarray(counts)[counted]
+    whole, size = (each.sum() / (2 if impostor else 1) for each in (total, count))
+    if count.size < 2 or count.max() == size:
         return Interval(math.nan, math.nan)
-    (rate, (low, high)), (reference, (reference_low, reference_high)) = (
-        (wrong.sum() / tried.sum(), subject_interval(wrong, tried, seed=seed))
-        for wrong in (first, second)
-    )
-    replicates = [_replicates(wrong, tried, seed) for wrong in (first, second)]
-    varies = all(np.ptp(each) > 1e-12 for each in replicates)
-    correlation = float(np.corrcoef(replicates).flat[1]) if varies else 0.0
-    # Equal errors in a few subjects do not prove that the conditions always err together.
-    erring = np.count_nonzero(first + second)
-    correlation *= erring / (erring + 1)
-
-    def reach(one: float, other: float) -> float:
-        return math.sqrt(max(one * one + other * other - 2 * correlation * one * other, 0))
-
-    return Interval(
-        float(rate - reference - reach(rate - low, reference_high - reference)),
-        float(rate - reference + reach(high - rate, reference - reference_low)),
-    )
-
-
-def _observed(errors: ArrayLike, trials: ArrayLike) -> tuple[_Floats, _Floats]:
-    wrong, tried = np.asarray(errors, np.float64), np.asarray(trials, np.float64)
-    return wrong[tried > 0], tried[tried > 0]
-
-
-def _resamples(subjects: int, seed: int) -> Iterator[NDArray[np.uint8]]:
-    """How often each subject is drawn, with a row for each replicate."""
-    generator = np.random.default_rng(seed)
-    step = max(1, _DRAWS_AT_ONCE // subjects)
-    for done in range(0, REPLICATES, step):
-        draws = generator.integers(subjects, size=(min(step, REPLICATES - done), subjects))
-        draws += subjects * np.arange(len(draws))[:, None]
-        yield np.bincount(draws.ravel(), minlength=draws.size).astype(np.uint8).reshape(draws.shape)
-
-
-@functools.lru_cache(maxsize=2)
-def _kept_resamples(subjects: int, seed: int) -> list[NDArray[np.uint8]]:
-    """A campaign asks for the same ones thousands of times."""
-    return list(_resamples(subjects, seed))
-
-
-def _replicates(wrong: _Floats, tried: _Floats, seed: int) -> _Floats:
-    resamples = _kept_resamples if tried.size <= _MOST_SUBJECTS_KEPT else _resamples
-    counts = np.column_stack([wrong, tried])
-    sums = np.concatenate([each.astype(float) @ counts for each in resamples(tried.size, seed)])
-    return np.asarray(sums[:, 0] / sums[:, 1])
-
-
-def _replicate_variance(wrong: _Floats, tried: _Floats, seed: int) -> float:
-    return float(_replicates(wrong, tried, seed).var()) * tried.size / (tried.size - 1)
+    spread = math.sqrt((count.size - 1) * np.var((whole - total) / (size - count)))
+    reach = -special.stdtrit(count.size - 1, TAIL) * spread
+    return Interval(float(whole / size - reach), float(whole / size + reach))

@@ -1,28 +1,36 @@
 """Error rates and intervals of scores that were read from a file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from irex.errors import warn
+from irex.errors import InputError, warn
 from irex.formats import ScoreSet
-from irex.metrics.evaluation import Evaluation, OperatingPoint, evaluate
+from irex.metrics.alignment import paired_classes
+from irex.metrics.comparison import Difference, Systems, Trials
+from irex.metrics.curves import DetPoint
+from irex.metrics.evaluation import Evaluation
 
 # A score file does not say these, but scripts that read accuracy.csv expect the names.
 _UNKNOWN = ("enrollment_producer", "verification_producer", "kind", "codec", "setting", "scenario")
+_FEW_SUBJECTS = 10
 _Bounds = tuple[float, float]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ScoreSetEvaluation:
-    """`evaluation` is on dissimilarities. There is a 95% interval for each of its points."""
+    """`evaluation` is on dissimilarities. There is a 95% interval for each of its points.
+
+    `det` has the points of the curve to plot, each with its interval.
+    """
 
     scores: ScoreSet
     evaluation: Evaluation
     fnmr_intervals: tuple[_Bounds, ...]
     fmr_intervals: tuple[_Bounds, ...]
+    det: tuple[DetPoint, ...] = ()
 
     def rows(self) -> list[dict[str, Any]]:
         """One for each target FMR, named as in accuracy.csv; thresholds in the file's sense."""
@@ -41,47 +49,51 @@ class ScoreSetEvaluation:
 def evaluate_score_set(scores: ScoreSet, fmr: Sequence[float] = (1e-3, 1e-4)) -> ScoreSetEvaluation:
     """`evaluate`, for a set from `irex.formats.read_scores`, with an interval for each rate.
 
-    The intervals resample subjects if the file names them. Otherwise they have to take every
-    comparison to be independent, which is announced. Only the genuine scores are held in memory.
+    The intervals allow for the threshold, and for the subjects if the file names them. Otherwise
+    they have to take every comparison to be independent, which is announced. Only the genuine
+    scores are held in memory.
     """
-    from irex.metrics.intervals import binomial_interval  # scipy is slow to import.
 
-    genuine = np.concatenate(list(scores.distances(genuine=True)))
-    evaluation = evaluate(genuine, lambda: scores.distances(genuine=False), fmr)
-    points = evaluation.points
-    if scores.has_subjects:
-        fnmrs, fmrs = (_by_subject(scores, points, genuine) for genuine in (True, False))
-    else:
+    def blocks(genuine: bool) -> Iterator[Trials]:
+        for block in scores.comparisons(genuine):
+            subjects = None if block.subjects is None else block.subjects.T
+            yield Trials([scores.mirrored(block.scores)], subjects)
+
+    parts = list(blocks(genuine=True))
+    genuine = Trials(
+        np.hstack([each.scores for each in parts]),
+        np.hstack([each.subjects for each in parts]) if scores.has_subjects else None,  # type: ignore[misc]
+    )
+    systems = Systems(
+        genuine, lambda: blocks(genuine=False), fmr, lambda _: scores.distances(False)
+    )
+    _announce_subjects(scores.name, genuine)
+    places = range(len(fmr))
+    return ScoreSetEvaluation(
+        scores,
+        systems.evaluations[0],
+        tuple(systems.fnmr(0, place).interval for place in places),
+        tuple(systems.fmr_interval(0, place) for place in places),
+        tuple(systems.det(0)),
+    )
+
+
+def compare_score_sets(sets: Sequence[ScoreSet], fmr: Sequence[float]) -> list[list[Difference]]:
+    """Each later set against the first, at each target. All are in memory."""
+    if len(sets) < 2:
+        raise InputError("--paired takes two inputs or more: the reference, and those to judge")
+    genuine, impostor = paired_classes(sets)
+    systems = Systems(genuine, lambda: [impostor], fmr)
+    _announce_subjects(" and ".join(each.name for each in sets), genuine)
+    others = range(1, len(sets))
+    return [[systems.difference(0, other, place) for place in range(len(fmr))] for other in others]
+
+
+def _announce_subjects(name: str, genuine: Trials) -> None:
+    if genuine.subjects is None:
         warn(
-            f"{scores.name}: there are no subject ids, so the intervals assume that comparisons "
+            f"{name}: there are no subject ids, so the intervals assume that comparisons "
             "are independent; they are too narrow if comparisons share subjects"
         )
-        fnmrs = tuple(binomial_interval(point.fnmr.errors, point.fnmr.trials) for point in points)
-        fmrs = tuple(binomial_interval(point.fmr.errors, point.fmr.trials) for point in points)
-    return ScoreSetEvaluation(scores, evaluation, fnmrs, fmrs)
-
-
-def _by_subject(
-    scores: ScoreSet, points: Sequence[OperatingPoint], genuine: bool
-) -> tuple[_Bounds, ...]:
-    from irex.metrics.intervals import subject_interval
-
-    # Where nothing matches the threshold is −inf, which must not let in a score of −inf.
-    thresholds = [
-        point.threshold if point.fmr.errors or point.fnmr.value < 1 else np.nan for point in points
-    ]
-    count = len(scores.names)
-    trials, errors = np.zeros(count, np.int64), np.zeros((len(points), count), np.int64)
-    for block in scores.comparisons(genuine):
-        assert block.subjects is not None
-        distances = scores.mirrored(block.scores)
-        subjects = block.subjects[:, :1] if genuine else block.subjects
-        trials += np.bincount(subjects.ravel(), minlength=count)
-        for wrong, threshold in zip(errors, thresholds, strict=True):
-            erring = subjects[(distances <= threshold) != genuine]
-            wrong += np.bincount(erring.ravel(), minlength=count)
-    # In the order of their names, so that the seeded draws do not depend on the order of rows.
-    order = sorted(np.flatnonzero(trials).tolist(), key=scores.names.__getitem__)
-    return tuple(
-        subject_interval(wrong[order], trials[order], impostor=not genuine) for wrong in errors
-    )
+    elif (count := np.unique(genuine.subjects[0]).size) < _FEW_SUBJECTS:
+        warn(f"{name}: there are only {count} subjects, so the intervals are very wide")

@@ -28,7 +28,7 @@ def check_record_file(path: Path | str) -> list[Finding]:
             record = decode_any_record(content)
     except RecordError as error:
         return [Finding("record-structure", f"byte {error.offset}", error.cause)]
-    findings = [Finding("record-structure", "Table 6", note, shall=False) for note in noted]
+    findings = [Finding("record-structure", "Table 6", note.text, shall=False) for note in noted]
     if isinstance(record, Record):
         findings += check_record(record)
     else:

@@ -13,9 +13,13 @@ def with_data(record: Record, data: bytes, **changes: Any) -> Record:
 
 
 def for_matcher(record: Record, interpolation: Interpolation) -> bytes:
-    """Table 11: the driver turns kind 16 into kind 48."""
+    return encode_record(rectilinear(record, interpolation))
+
+
+def rectilinear(record: Record, interpolation: Interpolation) -> Record:
+    """A matcher is given a polar record, kind 16, turned back into kind 48 (Table 11)."""
     if record.kind == Kind.POLAR and record.image:
         size = record.width, record.height
         pixels = reverse_polar(record.pixels(), record.image.polar, size, interpolation)
         record = with_data(record, pixels.tobytes(), kind=Kind.RECONSTRUCTED, transformation=0)
-    return encode_record(record)
+    return record

@@ -53,7 +53,7 @@ _KNOWN = {
     "sdk": text("sdk", "SDK"),
     "producer": text("producer", "Producer"),
     "producers": Column("Producers (enrollment / verification)", _producers),
-    "function": text("function", "Call", w.function_name),
+    "function": text("call", "Call"),
     "kind": text("kind", "Kind", w.kind_name),
     "codec": text("codec", "Codec", w.codec_name),
     "compression": Column("Compression", lambda r: w.compression_name(r["codec"], r["setting"])),

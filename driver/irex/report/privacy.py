@@ -2,12 +2,15 @@
 
 import copy
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count, product
+from pathlib import PurePath
 from string import ascii_uppercase
 from typing import Any
 
 import pandas as pd
+
+from irex.report import wording as w
 
 _NAME_COLUMNS = "matcher enrollment_producer verification_producer producer sdk product"
 _FREE_COLUMNS = "seen detail column enrollment_value verification_value image other_image"
@@ -28,10 +31,14 @@ class Privacy:
 
     def __init__(self, summary: dict[str, Any], *, anonymize: bool, show_paths: bool) -> None:
         self.anonymize, self.show_paths = anonymize, show_paths
-        self._summary = summary
+        self._summary, self._shows_all = summary, show_paths and not anonymize
         self._letters = dict(zip(summary["sdks"], _letters(), strict=False)) if anonymize else {}
         settings = summary["experiment"]["settings"]
-        self._libraries = sorted(settings["sdks"].values(), key=len, reverse=True)
+        self._libraries = sorted(
+            (each for each in settings["sdks"].values() if isinstance(each, str)),
+            key=len,
+            reverse=True,
+        )
         self._manifest = re.compile(rf"^.*{re.escape(settings['corpus'].split('/')[-1])}(?=[:,] )")
         self._names = sorted(self._letters, key=len, reverse=True)
         # A short name is looked for as a word; a longer one also inside "libAcmeIris".
@@ -53,8 +60,11 @@ class Privacy:
         return self._any_name.sub(lambda at: self.name(self._names[(at.lastindex or 1) - 1]), text)
 
     def message(self, text: str) -> str:
-        """A notice, or something seen of an SDK. Either may quote a path."""
-        if self.show_paths and not self.anonymize:
+        """A notice, or something seen of an SDK.
+
+        A run keeps paths apart from such text. Older folders did not, so they are searched for too.
+        """
+        if self._shows_all:
             return text
         sdk = max(
             (n for n in self._summary["sdks"] if text.startswith(f"{n}: ")), key=len, default=""
@@ -67,13 +77,21 @@ class Privacy:
         text = _PATH.sub(lambda at: at[0] if self._harmless(at[0]) else "[path]", text)
         return self.name(sdk) + self._without_names(text)
 
+    def paths(self, paths: Sequence[str]) -> str:
+        """What an SDK may read: by path on request, else by name, and for letters by number."""
+        if self.anonymize:
+            return w.counted(len(paths), "listed path") if paths else ""
+        return w.listed(path if self.show_paths else PurePath(path).name for path in paths)
+
     def _harmless(self, path: str) -> bool:
         return "/" not in path and not self.anonymize
 
     def summary(self) -> dict[str, Any]:
         summary = copy.deepcopy(self._summary)
         summary["name"] = self._without_names(summary["name"])
-        summary["notices"] = [self.message(notice) for notice in summary["notices"]]
+        public = summary.pop("public_notices", summary["notices"])
+        notices = summary["notices"] if self._shows_all else public
+        summary["notices"] = list(dict.fromkeys(map(self.message, notices)))
         summary["sdks"] = {self.name(name): facts for name, facts in summary["sdks"].items()}
         del summary["experiment"]["settings"]["sdks"]
         if self.anonymize:
@@ -86,6 +104,8 @@ class Privacy:
             table = table[~table["column"].isin(_PRIVATE_SPLITS)].copy()
         if not self.show_paths:
             table = table.drop(columns=["image", "other_image"], errors="ignore")
+        if "what" in table and not self._shows_all:
+            table["seen"] = table.what.where(table.what != "", table.seen)
         change: Callable[[str], str]
         for column in table.columns:
             if column in ("seen", "detail"):

@@ -1,4 +1,7 @@
-"""A finished campaign as the sections see it: its tables, and one pen and label for each SDK."""
+"""A finished campaign as the sections see it: its tables, and one pen and label for each SDK.
+
+A table about calls also has the columns `call` and `category`, from the SDK's own operations.
+"""
 
 import functools
 from collections.abc import Iterable, Sequence
@@ -8,13 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from irex.campaign import load_table
-from irex.campaign.conditions import BASELINE
+from irex.metrics.reach import STEADY_FALSE_MATCHES
 from irex.report import wording as w
 from irex.report.charts.scales import RateAxes
 from irex.report.charts.sheet import Legend
 from irex.report.charts.style import GREY, Pen, drawable, nth_pen, shortened
 from irex.report.privacy import Privacy
+from irex.results.names import BASELINE
+from irex.results.provenance import INTERVALS, operations_of
+from irex.results.tables import load_table
 
 SCENARIOS = {
     "both-compressed": "both records compressed",
@@ -32,11 +37,20 @@ class Results:
         self.settings: dict[str, Any] = self.summary["experiment"]["settings"]
         self.corpus: dict[str, Any] = self.summary["corpus"]
         self.sdks: list[str] = list(self.summary["sdks"])
+        self.operations = operations_of(self.summary)
+        self.allows_for_threshold = self.summary.get("intervals") == INTERVALS
         self._tables: dict[str, pd.DataFrame] = {}
 
     def table(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
-            self._tables[name] = self.privacy.table(load_table(self.folder, name))
+            table = self.privacy.table(load_table(self.folder, name))
+            if "function" in table:
+                called = [
+                    self.operations[each] for each in zip(table.sdk, table.function, strict=True)
+                ]
+                table["call"] = [each.label for each in called]
+                table["category"] = [each.category for each in called]
+            self._tables[name] = table
         return self._tables[name]
 
     @functools.cached_property
@@ -45,11 +59,14 @@ class Results:
         supported = [
             t for t, ok in zip(rates.target_fmr, rates.target_supported, strict=True) if ok
         ]
-        return (min(supported), True) if supported else (max(self.settings["fmr"]), False)
+        if not supported:
+            return max(self.settings["fmr"]), False
+        least = STEADY_FALSE_MATCHES / self.corpus["impostor_comparisons"]
+        return min((t for t in supported if t >= least), default=max(supported)), True
 
     @property
     def target(self) -> float:
-        """The target FMR of the figures: the strictest that is supported, or else the loosest."""
+        """The target FMR of the figures: the strictest with a steady threshold, or the loosest."""
         return self._headline[0]
 
     @property

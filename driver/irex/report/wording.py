@@ -9,16 +9,6 @@ MISSING = "–"
 _KINDS = {1: "raw", 3: "cropped", 7: "masked", 16: "polar"}
 _CODECS = {"jpeg": "JPEG", "jpeg2000": "JPEG 2000", "png": "PNG", "none": "uncompressed"}
 _AIMS = {"bpp": "{} bpp", "ratio": "{}:1", "quality": "quality {}", "psnr": "{} dB"}
-_FUNCTIONS = {
-    "convert_raster_to_cropped_rectilinear": "cropped record",
-    "convert_raster_to_cropped_and_masked_rectilinear": "masked record",
-    "convert_raster_to_unsegmented_polar": "polar record",
-    "convert_image_to_template": "template",
-    "convert_image_to_enrollment_template": "enrollment template",
-    "convert_image_to_verification_template": "verification template",
-    "match_templates": "comparison",
-    "compress": "compression",
-}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -46,7 +36,7 @@ def whole(value: float) -> str:
 def percent(rate: float) -> str:
     if 0.9995 <= rate < 1:
         return ">99.9%"
-    if 0 < rate < 1e-11:  # Only the lower end of an interval is so small.
+    if 0 < rate < 1e-11:  # A lower end in an older folder can be so small.
         return "0%"
     return MISSING if math.isnan(rate) else f"{number(100 * rate)}%"
 
@@ -77,10 +67,6 @@ def kind_title(kind: int) -> str:
 
 def codec_name(codec: str) -> str:
     return _CODECS.get(codec, codec)
-
-
-def function_name(function: str) -> str:
-    return _FUNCTIONS.get(function, function)
 
 
 def options_of(setting: str) -> str:

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Literal
 
-from irex.campaign.folder import SUMMARY, locked, read_summary
-from irex.campaign.owned import replace_owned
 from irex.errors import InputError
 from irex.report.charts.scales import check_axes
 from irex.report.charts.style import render
@@ -15,6 +13,8 @@ from irex.report.privacy import Privacy
 from irex.report.results import Results
 from irex.report.sections import compose
 from irex.report.webpage import webpage
+from irex.results.folder import SUMMARY, locked, read_summary
+from irex.results.listed_files import replace_listed
 
 _LISTING = ".report-files"
 _FACTS = ("name", "finished", "experiment", "corpus", "sdks", "notices", "versions", "machine")
@@ -55,5 +55,5 @@ def write_report(
             files[f"tables/markdown/{table.name}.md"] = markdown(table).encode()
         files["report.html"] = webpage(document, {n: each["svg"] for n, each in drawn.items()})
         files["report.pdf"] = pdf(document, {n: each["pdf"] for n, each in drawn.items()})
-        replace_owned(folder / _LISTING, files)
+        replace_listed(folder / _LISTING, files)
     return folder / "report.html"

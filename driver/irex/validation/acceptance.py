@@ -13,8 +13,9 @@ from irex.files import read_bytes, write_bytes
 from irex.formats import Record, encode_record
 from irex.records.image_data import for_matcher
 from irex.sdk import Limits, load_sdk
+from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls
-from irex.sdk.irex08.calls import Reply, Role
+from irex.sdk.irex08.calls import Reply
 from irex.sdk.irex08.library import template_function
 from irex.sdk.irex08.produced import read_produced
 from irex.sdk.irex08.session import Session

@@ -12,8 +12,8 @@ from typing import get_args
 
 from irex.errors import InputError
 from irex.formats import ImageFormat, Kind, Record, decode_record, encode_record
+from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls
-from irex.sdk.irex08.calls import Role
 from irex.sdk.irex08.library import template_function
 from irex.validation.bench import Bench, Observation
 from irex.validation.specimens import (

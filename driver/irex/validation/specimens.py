@@ -25,10 +25,10 @@ from irex.formats import (
     encode_record,
 )
 from irex.imaging import forward_polar
+from irex.imaging.capture import Capture
 from irex.imaging.geometry import window
 from irex.imaging.rasters import read_raster
 from irex.records.image_data import for_matcher, with_data
-from irex.sdk.irex08.calls import Capture
 
 MOST_REAL_IMAGES = 24
 # With two captures each: the subject, the eye, the sensor and its code.

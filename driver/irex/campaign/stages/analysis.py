@@ -2,154 +2,223 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from irex.campaign.census import Census, Counts
-from irex.campaign.pairs import Pairs
-from irex.campaign.stages.matching import GENUINE, IMPOSTOR
-from irex.campaign.store import Store
-from irex.campaign.workshop import Workshop, add_timings
-from irex.metrics import Evaluation, evaluate
-from irex.metrics.curves import det_points
-from irex.metrics.intervals import difference_interval, subject_interval
+from irex.campaign.design.pair_counts import PairCounts
+from irex.campaign.stages.blocks_log import BlocksLog, BlocksLogger
+from irex.campaign.stages.tallies import ChangeTally, ErrorTally, WorstPair
+from irex.campaign.stages.worker import Worker
+from irex.metrics import Rate, evaluate
+from irex.metrics.at_target import (
+    BySubject,
+    MeasuredFnmr,
+    crowding_of,
+    difference_interval,
+    measure_fnmr,
+)
+from irex.metrics.curves import DetPoint, banded_points
+from irex.metrics.intervals import Interval, Sums, fmr_bounds, fnmr_bounds, subject_interval
 from irex.metrics.ladder import Scores
-from irex.sdk.timing import Timing
+from irex.metrics.shift import Shift
+from irex.results.pairs import Pairs
+from irex.results.store import Store
+from irex.results.tables import Row
+from irex.results.units import GENUINE, IMPOSTOR, Compared
 
-WORST_PAIRS = 10
 WORST_IMAGES = 10
+_CLASSES = (GENUINE, IMPOSTOR)
 
 
-class _Errors:
-    """The errors of one class at several thresholds, by image and by group, and the worst pairs."""
+class GroupRates(NamedTuple):
+    """Of one target, one split, and one pair of its groups. All four are places in their lists."""
 
-    def __init__(self, census: Census, which: int, thresholds: Sequence[float]) -> None:
-        self._census, self._which, self._thresholds = census, which, thresholds
-        self.by_image = np.zeros((len(thresholds), len(census.subjects)), np.int64)
-        self.by_split = [
-            np.zeros((len(thresholds), len(split.values), len(split.values)), np.int64)
-            for split in census.splits
-        ]
-        self.worst: list[tuple[float, int, int]] = []
-
-    def _wrong(self, scores: Scores, threshold: float) -> Any:
-        return ~(scores <= threshold) if self._which == GENUINE else scores <= threshold
-
-    def add(self, pairs: Pairs, scores: Scores) -> None:
-        sign = -1 if self._which == GENUINE else 1
-        badness = -scores if self._which == GENUINE else scores
-        bound = sign * self.worst[-1][0] if len(self.worst) == WORST_PAIRS else np.inf
-        worse = np.flatnonzero(badness < bound)
-        if worse.size > WORST_PAIRS:
-            worse = worse[np.argpartition(badness[worse], WORST_PAIRS)[:WORST_PAIRS]]
-        widest = (min if self._which == GENUINE else max)(self._thresholds)
-        wrong = np.flatnonzero(self._wrong(scores, widest))
-        if not (wrong.size or worse.size):
-            return
-        cells = np.flatnonzero(pairs.masks()[self._which])
-        found = (scores[worse], *pairs.images_of(cells[worse]))
-        self.worst += zip(*(values.tolist() for values in found), strict=True)
-        self.worst = sorted(self.worst, key=lambda pair: sign * pair[0])[:WORST_PAIRS]
-        for place, threshold in enumerate(self._thresholds):
-            images = pairs.images_of(cells[wrong[self._wrong(scores[wrong], threshold)]])
-            for side in images:
-                np.add.at(self.by_image[place], side, 1)
-            for split, counts in zip(self._census.splits, self.by_split, strict=True):
-                counts[place] += split.tally(*images)
-
-    def count(self, place: int) -> int:
-        return int(self.by_image[place].sum()) // 2
-
-    def by_subject(self, place: int) -> Counts:
-        return _by_subject(self._census, self._which, self.by_image[place])
-
-    def worst_images(self, place: int) -> list[list[int]]:
-        errors = self.by_image[place]
-        order = np.argsort(-errors, kind="stable")[:WORST_IMAGES]
-        return [[int(image), int(errors[image])] for image in order if errors[image]]
+    target: int
+    split: int
+    enrollment: int
+    verification: int
+    fnmr: Rate
+    fmr: Rate
+    fnmr_interval: Interval
+    fmr_interval: Interval
 
 
-def _by_subject(census: Census, which: int, by_image: Counts) -> Counts:
-    # Both images of a genuine pair are one subject's.
-    return census.per_subject(by_image) // (2 if which == GENUINE else 1)
+class WorstImage(NamedTuple):
+    image: int
+    errors: int
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`rows` are those of accuracy.csv. Worst pairs, worst images and shifts go by class.
+
+    A baseline has no `shifts`. It has what its conditions are set against: the spread of its
+    impostor scores and, in the unit's parts, each subject's false non-matches at each target.
+    """
+
+    rows: list[Row]
+    det: list[DetPoint]
+    groups: list[GroupRates]
+    worst_pairs: list[list[WorstPair]]
+    worst_images: list[list[list[WorstImage]]]
+    shifts: list[Shift]
+    log: BlocksLog
+    impostor_spread: float
+    threshold_reach: list[tuple[float, float]]
+
+
+class Baseline(NamedTuple):
+    """The keys of the same matcher's baseline: its analysis, and each of its blocks."""
+
+    key: str
+    blocks: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class AnalysisTask:
     key: str
     blocks: tuple[tuple[str, Pairs], ...]
-    census: Census
+    counts: PairCounts
     targets: tuple[float, ...]
     seed: int
-    baseline_key: str | None  # The analysis of the same matcher's baseline; None in that itself.
+    baseline: Baseline | None  # None in the baseline itself.
     weight: int = 1
 
-    def _scores(self, store: Store, which: int) -> Iterator[Scores]:
-        return (store.load(key).array(which) for key, _ in self.blocks)
-
-    def run(self, workshop: Workshop) -> None:
-        store, census, count = workshop.store, self.census, len(self.targets)
-        with_genuine = [key for key, pairs in self.blocks if pairs.has_genuine()]
-        genuine = np.concatenate([store.load(key).array(GENUINE).copy() for key in with_genuine])
-        evaluation = evaluate(genuine, lambda: self._scores(store, IMPOSTOR), self.targets)
-
+    def run(self, worker: Worker) -> None:
+        store, counts, size = worker.store, self.counts, len(self.targets)
+        genuine, owners = self._genuine(store)
+        impostors = lambda: (store.load(key).array(IMPOSTOR) for key, _ in self.blocks)  # noqa: E731
+        evaluation = evaluate(genuine, impostors, self.targets)
         rows = evaluation.rows()
-        baseline = store.load(self.baseline_key).facts if self.baseline_key else None
-        baseline_rows = baseline["rows"] if baseline else rows
+        baseline = store.read(self.baseline.key, Analysis) if self.baseline else None
+        baseline_rows = baseline.rows if baseline else rows
+
+        # The condition's own threshold for each target, and then the baseline's.
         thresholds = [row["threshold"] for row in (*rows, *baseline_rows)]
-        errors = [_Errors(census, which, thresholds) for which in (GENUINE, IMPOSTOR)]
-        facts = self._tally(store, errors)
-        by_subject = [errors[GENUINE].by_subject(place).tolist() for place in range(count)]
-        trials = [_by_subject(census, which, census.by_image[which]) for which in (0, 1)]
-        for place, row in enumerate(rows):
-            row |= self._intervals(errors, trials, place, "")
-            for which, name in enumerate(("fnmr", "fmr")):
-                rate = errors[which].count(count + place) / census.totals[which]
-                row[f"{name}_at_baseline"] = rate
-            row |= self._intervals(errors, trials, count + place, "_at_baseline")
-            row["baseline_threshold"] = baseline_rows[place]["threshold"]
-            row["baseline_fnmr"] = baseline_rows[place]["fnmr"]
+        tallies = [ErrorTally(counts, which, thresholds, size) for which in _CLASSES]
+        changes = [ChangeTally(counts, which, self.seed) for which in _CLASSES if baseline]
+        log, shared = self._tally(store, tallies, changes, thresholds)
+        trials = counts.by_subject(counts.by_image)
+        errors = [counts.by_subject([t.by_image[at] for t in tallies]) for at in range(2 * size)]
+        measured = [
+            measure_fnmr(evaluation, point, errors[at], trials)
+            for at, point in enumerate(evaluation.points)
+        ]
+        for at, row in enumerate(rows):
+            row["fnmr_low"], row["fnmr_high"] = measured[at].interval
+            row["fmr_low"], row["fmr_high"] = _fmr_interval(errors[at], trials)
+            row |= self._at_baseline(baseline_rows[at], errors[size + at], trials)
             if baseline:
                 row["difference"] = row["fnmr"] - row["baseline_fnmr"]
                 row["difference_low"], row["difference_high"] = difference_interval(
-                    by_subject[place], baseline["by_subject"][place], trials[0], seed=self.seed
+                    measured[at], self._reference(store, baseline, at), trials.genuine, shared[at]
                 )
-        facts |= {"rows": rows, "by_subject": None if baseline else by_subject}
-        store.save(self.key, facts | self._details(evaluation, errors))
+        crowded = max(crowding_of(each, trials) for each in errors[:size])
+        analysis = Analysis(
+            rows,
+            banded_points(evaluation, (genuine, owners), crowded),
+            list(self._groups(tallies)),
+            [tally.worst for tally in tallies],
+            [[_worst_images(each) for each in tally.by_image[:size]] for tally in tallies],
+            [each.shift(baseline.impostor_spread) for each in changes if baseline],
+            log,
+            evaluation.impostor_spread,
+            [(each.down, each.up) for each in measured],
+        )
+        store.save(self.key, analysis, [] if baseline else [each.errors for each in measured])
 
-    def _intervals(
-        self, errors: list[_Errors], trials: list[Counts], place: int, suffix: str
-    ) -> dict[str, float]:
-        bounds = {}
-        for which, name in enumerate(("fnmr", "fmr")):
-            bounds[f"{name}{suffix}_low"], bounds[f"{name}{suffix}_high"] = subject_interval(
-                errors[which].by_subject(place),
-                trials[which],
-                impostor=which == IMPOSTOR,
-                seed=self.seed,
-            )
-        return bounds
+    def _genuine(self, store: Store) -> tuple[Scores, np.ndarray]:
+        """The scores, and the subject of each."""
+        scores, owners = [], []
+        for key, pairs in self.blocks:
+            if pairs.has_genuine():
+                scores.append(store.load(key).array(GENUINE).copy())
+                owners.append(pairs.genuine_subjects())
+        return np.concatenate(scores), np.concatenate(owners)
 
-    def _tally(self, store: Store, errors: list[_Errors]) -> dict[str, Any]:
-        timings: dict[str, Timing] = {}
-        blocked, with_failures = set(), []
+    def _tally(
+        self,
+        store: Store,
+        tallies: Sequence[ErrorTally],
+        changes: Sequence[ChangeTally],
+        thresholds: Sequence[float],
+    ) -> tuple[BlocksLog, list[int]]:
+        """The last pass. Also counts, at each target, the false matches of the baseline as well."""
+        logger, size = BlocksLogger(), len(self.targets)
+        shared = [0] * size
         for number, (key, pairs) in enumerate(self.blocks):
             unit = store.load(key)
-            for which, each in enumerate(errors):
-                each.add(pairs, unit.array(which))
-            add_timings(timings, unit.facts["timing"])
-            blocked.update(unit.facts["blocked"])
-            if unit.facts["failures"]:
-                with_failures.append(number)
-        timing = {machine: each.to_json() for machine, each in timings.items()}
-        return {"timing": timing, "blocked": sorted(blocked), "failed_in": with_failures}
+            logger.add(unit.content(Compared), sum(unit.array(which).size for which in _CLASSES))
+            before = store.load(self.baseline.blocks[number]) if self.baseline else None
+            for which, mask in zip(_CLASSES, pairs.masks(), strict=True):
+                if (scores := unit.array(which)).size:
+                    tallies[which].add(pairs, mask, scores)
+                    if before:
+                        changes[which].add(pairs, mask, scores, before.array(which))
+            if before:
+                low = np.flatnonzero(unit.array(IMPOSTOR) <= max(thresholds[:size]))
+                now, then = unit.array(IMPOSTOR)[low], before.array(IMPOSTOR)[low]
+                for at in range(size):
+                    shared[at] += int(
+                        np.sum((now <= thresholds[at]) & (then <= thresholds[size + at]))
+                    )
+        return logger.log(), shared
 
-    def _details(self, evaluation: Evaluation, errors: list[_Errors]) -> dict[str, Any]:
-        places = range(len(self.targets))
-        return {
-            "det": det_points(evaluation),
-            "worst_pairs": [each.worst for each in errors],
-            "worst_images": [[each.worst_images(place) for place in places] for each in errors],
-            "splits": [[c[: len(places)].tolist() for c in each.by_split] for each in errors],
-        }
+    def _reference(self, store: Store, baseline: Analysis, at: int) -> MeasuredFnmr:
+        assert self.baseline
+        row, errors = baseline.rows[at], store.load(self.baseline.key).array(at, np.int64)
+        interval = Interval(row["fnmr_low"], row["fnmr_high"])
+        return MeasuredFnmr(interval, errors, row["false_matches"], *baseline.threshold_reach[at])
+
+    def _at_baseline(self, baseline: Row, errors: BySubject, trials: BySubject) -> Row:
+        """That threshold is given, so these intervals allow for the subjects alone."""
+        assert errors.impostor is not None
+        genuine, impostor = self.counts.totals
+        row = {"baseline_threshold": baseline["threshold"], "baseline_fnmr": baseline["fnmr"]}
+        for name, rate, (low, high) in (
+            (
+                "fnmr",
+                int(errors.genuine.sum()) / genuine,
+                subject_interval(errors.genuine, trials.genuine),
+            ),
+            ("fmr", int(errors.impostor.sum()) // 2 / impostor, _fmr_interval(errors, trials)),
+        ):
+            name += "_at_baseline"
+            row |= {name: rate, f"{name}_low": low, f"{name}_high": high}
+        return row
+
+    def _groups(self, tallies: Sequence[ErrorTally]) -> Iterator[GroupRates]:
+        """Each group is counted at the threshold of the whole condition."""
+        counts = self.counts
+        for (number, split), target in product(enumerate(counts.splits), range(len(self.targets))):
+            for enrolled in range(len(split.values)):
+                misses, matches = (
+                    Sums.of(
+                        *(
+                            split.by_subject(each, counts.subjects, enrolled, impostor=bool(which))
+                            for each in (
+                                tallies[which].by_split[target][number],
+                                counts.by_split[which][number],
+                            )
+                        )
+                    )
+                    for which in _CLASSES
+                )
+                bounds = np.transpose(fnmr_bounds(misses)), np.transpose(fmr_bounds(matches))
+                for at in np.flatnonzero(misses.trials + matches.trials).tolist():
+                    fnmr = Rate(int(misses.errors[at]), int(misses.trials[at]))
+                    fmr = Rate(int(matches.errors[at]) // 2, int(matches.trials[at]) // 2)
+                    first, second = (Interval(*each[at].tolist()) for each in bounds)
+                    yield GroupRates(target, number, enrolled, at, fnmr, fmr, first, second)
+
+
+def _fmr_interval(errors: BySubject, trials: BySubject) -> Interval:
+    assert errors.impostor is not None and trials.impostor is not None
+    return subject_interval(errors.impostor, trials.impostor, impostor=True)
+
+
+def _worst_images(errors: np.ndarray) -> list[WorstImage]:
+    order = np.argsort(-errors, kind="stable")[:WORST_IMAGES]
+    return [WorstImage(int(image), int(errors[image])) for image in order if errors[image]]

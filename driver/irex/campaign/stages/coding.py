@@ -4,14 +4,16 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from irex.campaign.store import Store
 from irex.formats import Record, encode_record
 from irex.imaging import Compression, compress, decompress
 from irex.imaging.fidelity import distortion, ssim
 from irex.imaging.rasters import Region
 from irex.records.image_data import with_data
+from irex.results.store import Store
+from irex.results.units import Damage, Fidelity, Streams
+
+RAW_HEADER_BYTES = 107  # Of a record without chain codes.
 
 
 def header_bytes(record: Record) -> int:
@@ -38,13 +40,13 @@ class Coding:
         headers = [header_bytes(record) if record else 0 for record in records]
         if store.has(self.streams_key):
             unit = store.load(self.streams_key)
-            streams, encode_ns = unit.blobs(), unit.facts["encode_ns"]
+            streams, encode_ns = unit.blobs(), unit.content(Streams).encode_ns
         else:
             streams, encode_ns = self._encode(records, headers)
             if self.keep:
-                store.save(self.streams_key, {"encode_ns": encode_ns}, streams)
+                store.save(self.streams_key, Streams(encode_ns), streams)
         decoded: list[Record | None] = [None] * len(records)
-        rows: list[dict[str, Any] | None] = [None] * len(records)
+        rows: list[Damage | None] = [None] * len(records)
         measure = not store.has(self.fidelity_key)
         for at, (record, stream) in enumerate(zip(records, streams, strict=True)):
             if record and stream:
@@ -53,15 +55,16 @@ class Coding:
                 decode_ns = time.monotonic_ns() - start
                 decoded[at] = after = with_data(record, pixels.tobytes())
                 if measure:
-                    rows[at] = _damage(record, after, regions()[at]) | {
-                        "bytes": headers[at] + len(stream),
-                        "bpp": 8 * len(stream) / pixels.size,
-                        "encode_ns": encode_ns[at],
-                        "decode_ns": decode_ns,
-                    }
+                    rows[at] = Damage(
+                        headers[at] + len(stream),
+                        8 * len(stream) / pixels.size,
+                        *_damage(record, after, regions()[at]),
+                        encode_ns[at],
+                        decode_ns,
+                    )
         if measure:
             unreachable = [at for at, record in enumerate(records) if record and not streams[at]]
-            store.save(self.fidelity_key, {"images": rows, "unreachable": unreachable})
+            store.save(self.fidelity_key, Fidelity(rows, unreachable))
         return decoded
 
     def _encode(
@@ -78,11 +81,10 @@ class Coding:
         return streams, times
 
 
-def _damage(before: Record, after: Record, region: Region | None) -> dict[str, Any]:
+def _damage(
+    before: Record, after: Record, region: Region | None
+) -> tuple[float, float, float, float, float]:
+    """Signal and error over the whole raster, the same over the iris, and SSIM."""
     original, decoded = before.pixels(), after.pixels()
-    whole = distortion(original, decoded)
     iris = (math.nan, math.nan) if region is None else distortion(original, decoded, region)
-    return {
-        **dict(zip(("signal", "error", "iris_signal", "iris_error"), (*whole, *iris), strict=True)),
-        "ssim": ssim(original, decoded),
-    }
+    return *distortion(original, decoded), *iris, ssim(original, decoded)

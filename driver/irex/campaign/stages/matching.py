@@ -1,55 +1,62 @@
-"""Stage 3 of 5.1: one block of comparisons."""
+"""One block of comparisons of templates (IREX 08, 5.1 stage 3)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from irex.campaign.pairs import Pairs
-from irex.campaign.store import Store
-from irex.campaign.workshop import Workshop, call_facts
-from irex.metrics.ladder import Scores
-from irex.sandbox.limits import Failure
-from irex.sdk import Sdk
-
-# The parts of a unit of scores. Each lists its cells row by row; NaN is a failure.
-GENUINE, IMPOSTOR = 0, 1
+from irex.campaign.stages.worker import Worker, stored_timing
+from irex.results.pairs import Mask, Pairs
+from irex.results.store import Store
+from irex.results.units import WHOLE_CALL, CellFailure, Compared
+from irex.sdk.interface import Block, SdkAdapter
 
 
 @dataclass(frozen=True, slots=True)
 class MatchTask:
     key: str
-    sdk: Sdk
+    sdk: SdkAdapter
     pairs: Pairs
     enrollment_keys: tuple[str, ...]
     verification_keys: tuple[str, ...]
     weight: int
 
-    def run(self, workshop: Workshop) -> None:
-        store, session = workshop.store, workshop.session(self.sdk)
+    def run(self, worker: Worker) -> None:
         genuine, impostor = self.pairs.masks()
-        enrolled = workshop.templates(self.enrollment_keys)
-        verified = workshop.templates(self.verification_keys)
-        matches = session.match(verified, enrolled, genuine | impostor)
-        facts = call_facts(session, matches.timing)
-        save_block(store, self.key, self.pairs, matches.scores, matches.failures, facts)
+        wanted = genuine | impostor
+        enrolled = worker.templates(self.enrollment_keys)
+        verified = worker.templates(self.verification_keys)
+        block = worker.session(self.sdk).compare(verified, enrolled, wanted)
+        skipped = 0
+        if None in verified or None in enrolled:
+            rows, columns = ([each is not None for each in side] for side in (verified, enrolled))
+            skipped = block.scores.size - int(np.count_nonzero(wanted[rows][:, columns]))
+        save_block(worker.store, self.key, genuine, wanted, block, skipped=skipped)
 
 
 def save_block(
     store: Store,
     key: str,
-    pairs: Pairs,
-    scores: Scores,
-    failures: Mapping[tuple[int, int], Failure],
-    facts: dict[str, Any],
+    genuine: Mask,
+    wanted: Mask,
+    block: Block,
+    *,
+    skipped: int = 0,
+    repeated: tuple[int, int] = (0, 0),
 ) -> None:
-    """`scores` are those of the genuine and impostor cells together, row by row."""
-    genuine, impostor = pairs.masks()
     if genuine.any():
-        is_genuine = genuine[genuine | impostor]
-        parts = [scores[is_genuine], scores[~is_genuine]]
+        is_genuine = genuine[wanted]
+        parts = [block.scores[is_genuine], block.scores[~is_genuine]]
     else:
-        parts = [np.empty(0), scores]
-    rows = [[*place, *failure] for place, failure in failures.items()]
-    store.save(key, facts | {"failures": rows}, parts)
+        parts = [np.empty(0), block.scores]
+    failures = [CellFailure(*cell, *failure) for cell, failure in block.failures.items()]
+    failures += [CellFailure(WHOLE_CALL, n, *each) for n, each in enumerate(block.failed_calls)]
+    log = Compared(
+        failures,
+        timing=stored_timing(block.timing),
+        single_timing=stored_timing(block.single_timing),
+        breaches=list(block.breaches),
+        skipped=skipped,
+        qualities=block.qualities and (list(block.qualities[0]), list(block.qualities[1])),
+        repeated=repeated,
+    )
+    store.save(key, log, parts)

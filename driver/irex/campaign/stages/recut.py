@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from irex.campaign.conditions import Survey
-from irex.campaign.store import Store
+from irex.campaign.design.conditions import Survey
 from irex.formats import ChainCode, Ellipse, IrisImage, Record, encode_record
 from irex.formats.iris.record_rules import semi_axes
 from irex.imaging import forward_polar
+from irex.imaging.capture import Capture
 from irex.imaging.geometry import window
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Pixels
 from irex.records.image_data import with_data
-from irex.sdk.irex08.calls import UNSET_CORNER, Capture
+from irex.results.store import Store
+from irex.results.units import NO_CORNER, ImageFailure, Made, Produced
 
 # The defaults of 6.3 and 6.5. An SDK that reports no radius is taken to have used them.
 MARGIN_PIXELS, MARGIN_SHARE = 60, 0.4
@@ -34,7 +35,7 @@ class Recut:
         captures: Sequence[Capture],
         store: Store,
     ) -> list[Record | None]:
-        corners = store.load(production_key).facts["corners"]
+        corners = store.read(production_key, Produced).corners
         records = [
             self._cut(record, corner, capture.pixels) if record else None
             for record, corner, capture in zip(produced, corners, captures, strict=True)
@@ -43,8 +44,8 @@ class Recut:
             sizes = [len(encode_record(record)) if record else None for record in records]
             lost = [at for at, record in enumerate(produced) if record and not records[at]]
             detail = "the SDK reported no crop corner, or no usable radius"
-            failures = [[at, "no geometry", detail] for at in lost]
-            store.save(self.key, {"bytes": sizes, "failures": failures})
+            failures = [ImageFailure(at, "no geometry", detail) for at in lost]
+            store.save(self.key, Made(failures, sizes))
         return records
 
     def _cut(self, record: Record, corner: Sequence[int], parent: Pixels) -> Record | None:
@@ -87,7 +88,7 @@ def _crop(
 ) -> Record | None:
     half = record.width / 2
     radius = _iris_radius(record, image) or min(half - MARGIN_PIXELS, half / (1 + MARGIN_SHARE))
-    if UNSET_CORNER in corner or not 0 < radius <= max(parent.shape):
+    if NO_CORNER[0] in corner or not 0 < radius <= max(parent.shape):
         return None
     reach = radius + max(pixels, share * radius)
     # Growing or shrinking by the same amount on opposite sides keeps the SDK's centre.

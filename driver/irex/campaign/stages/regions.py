@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irex.campaign.images import Chunk
-from irex.campaign.store import Store
-from irex.campaign.workshop import Workshop
+from irex.campaign.design.images import Chunk
+from irex.campaign.stages.worker import Worker
 from irex.formats import Kind, Record
 from irex.imaging.geometry import annulus, corner_in, window
 from irex.imaging.polar import polar_grid
 from irex.imaging.rasters import Pixels, Region
-from irex.sdk import Sdk
-from irex.sdk.irex08 import calls
-from irex.sdk.irex08.produced import read_produced
+from irex.results.store import Store
+from irex.results.units import Regions
+from irex.sdk.interface import SdkAdapter
 
 LOCATOR = "stub:gabor"
 
@@ -35,35 +34,38 @@ class IrisRegion(NamedTuple):
 class RegionsTask:
     key: str
     chunk: Chunk
-    locator: Sdk
+    locator: SdkAdapter
 
     @property
     def weight(self) -> int:
         return len(self.chunk.images)
 
-    def run(self, workshop: Workshop) -> None:
-        session = workshop.session(self.locator)
-        windows: list[list[int] | None] = [None] * self.weight
+    def run(self, worker: Worker) -> None:
+        session = worker.session(self.locator)
+        windows: list[tuple[int, int, int, int] | None] = [None] * self.weight
         parts: list[bytes | None] = [None] * self.weight
         for place, image in enumerate(self.chunk.images):
             capture = image.capture()
-            kinds = (Kind.CROPPED, Kind.MASKED)
-            replies = session.run([calls.record_call(kind, capture) for kind in kinds])
-            cropped, masked = map(read_produced, replies, (capture, capture), kinds)
-            if isinstance(cropped, Record) and isinstance(masked, Record) and cropped.image:
-                left, top = replies[0].corner_x, replies[0].corner_y
+            crop, mask = (
+                session.produce(kind, [capture], (0, 0)).results[0]
+                for kind in (Kind.CROPPED, Kind.MASKED)
+            )
+            cropped, masked = crop.record, mask.record
+            if isinstance(cropped, Record) and isinstance(masked, Record):
+                assert cropped.image and crop.corner
+                left, top = crop.corner
                 visible = annulus(cropped.shape, cropped.image.pupil, cropped.image.iris)
                 visible &= cropped.pixels() == masked.pixels()
                 visible &= window(np.ones(capture.pixels.shape, bool), left, top, visible.shape)
-                windows[place] = [left, top, *visible.shape]
+                windows[place] = left, top, *cropped.shape
                 parts[place] = np.packbits(visible).tobytes()
-        workshop.store.save(self.key, {"windows": windows}, parts)
+        worker.store.save(self.key, Regions(windows), parts)
 
 
 def load_regions(store: Store, key: str) -> list[IrisRegion | None]:
     unit = store.load(key)
     regions: list[IrisRegion | None] = []
-    for place, found in enumerate(unit.facts["windows"]):
+    for place, found in enumerate(unit.content(Regions).windows):
         if found is None:
             regions.append(None)
             continue

@@ -4,38 +4,39 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from irex.campaign.images import Chunk
+from irex.campaign.design.images import Chunk
 from irex.campaign.stages.coding import Coding
 from irex.campaign.stages.production import Production
 from irex.campaign.stages.recut import Recut
 from irex.campaign.stages.regions import load_regions, region_in
-from irex.campaign.workshop import Workshop, call_facts, timing_of
+from irex.campaign.stages.worker import Worker, image_failures, stored_timing
 from irex.formats import Record
 from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Region
-from irex.records.image_data import for_matcher
-from irex.sdk import Sdk
-from irex.sdk.irex08 import calls
+from irex.records.image_data import rectilinear
+from irex.results.units import Made
+from irex.sdk.interface import Operation, Role, SdkAdapter
 
 
 @dataclass(frozen=True, slots=True)
 class Extraction:
-    """Stage 2 of 5.1: one template function of one matcher."""
+    """One matcher makes the templates of one role (IREX 08, 5.1 stage 2)."""
 
     key: str
-    sdk: Sdk
-    function: str
+    sdk: SdkAdapter
+    role: Role
 
-    def run(self, records: Sequence[bytes | None], workshop: Workshop) -> None:
-        session = workshop.session(self.sdk)
-        batch = {at: calls.template_call(self.function, r) for at, r in enumerate(records) if r}
-        replies = dict(zip(batch, session.run(list(batch.values())), strict=True))
-        made = {at: reply.output for at, reply in replies.items() if not reply.failure}
-        facts = {
-            **call_facts(session, timing_of(replies.values())),
-            "failures": [[at, *reply.failure] for at, reply in replies.items() if reply.failure],
-        }
-        workshop.store.save(self.key, facts, [made.get(at) for at in range(len(records))])
+    @property
+    def operation(self) -> Operation:
+        return self.sdk.abilities.templates[self.role]
+
+    def run(self, records: Sequence[Record | None], worker: Worker) -> None:
+        samples = {at: (record,) for at, record in enumerate(records) if record}
+        batch = worker.session(self.sdk).make_templates(self.role, list(samples.values()))
+        made = {at: t for at, t in zip(samples, batch.results, strict=True) if isinstance(t, bytes)}
+        failures = image_failures(batch.results, list(samples))
+        log = Made(failures, timing=stored_timing(batch.timing), breaches=list(batch.breaches))
+        worker.store.save(self.key, log, [made.get(at) for at in range(len(records))])
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,8 +63,8 @@ class TemplatesTask:
         per_image = sum(bool(step.coding) + len(step.extractions) for step in self.steps)
         return len(self.chunk.images) * max(per_image, 1)
 
-    def run(self, workshop: Workshop) -> None:
-        store = workshop.store
+    def run(self, worker: Worker) -> None:
+        store = worker.store
         captures = functools.cache(lambda: [image.capture() for image in self.chunk.images])
         irises = functools.cache(lambda: load_regions(store, self.regions_key))
 
@@ -72,8 +73,8 @@ class TemplatesTask:
             if self.production is None:
                 return [capture.record() for capture in captures()]
             if recut is None:
-                return self.production.records(captures, workshop)
-            return recut.records(records(None), self.production.facts_key, captures(), store)
+                return self.production.records(captures, worker)
+            return recut.records(records(None), self.production.log_key, captures(), store)
 
         @functools.cache
         def regions(recut: Recut | None) -> list[Region | None]:
@@ -85,7 +86,7 @@ class TemplatesTask:
             if step.coding:
                 seen = step.coding.decoded(seen, functools.partial(regions, step.recut), store)
             if step.extractions:
-                inputs = [for_matcher(r, step.interpolation) if r else None for r in seen]
+                inputs = [rectilinear(r, step.interpolation) if r else None for r in seen]
                 for extraction in step.extractions:
-                    extraction.run(inputs, workshop)
+                    extraction.run(inputs, worker)
         records.cache_clear()  # It refers to itself, so it would outlive this call.

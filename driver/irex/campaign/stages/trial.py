@@ -1,25 +1,28 @@
-"""Try each function of an SDK on images from all over the corpus, before relying on it.
+"""Try each operation of an SDK on images from all over the corpus, before relying on it.
 
-A function that kills its host on nearly every call would cost a restart or a time limit each
+An operation that kills its host on nearly every call would cost a restart or a time limit each
 time. Judging on a fixed sample, and not on the calls so far, keeps the verdict the same for any
 number of workers, and keeps one bad subject from ending an SDK.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, get_args
+from functools import partial
+from typing import TypeVar
 
-from irex.campaign.images import Image
-from irex.campaign.workshop import Workshop
-from irex.formats import encode_record
-from irex.sdk import Sdk
-from irex.sdk.irex08 import calls
-from irex.sdk.irex08.calls import Call, Reply, Role
-from irex.sdk.irex08.library import template_function
-from irex.sdk.irex08.session import Session
+import numpy as np
+
+from irex.campaign.stages.worker import Worker
+from irex.imaging.capture import SourceImage
+from irex.results.units import Trial, TrialFailure
+from irex.sandbox.limits import FAULTS, Failure
+from irex.sdk.interface import Breach, Operation, Role, SdkAdapter
+
+T = TypeVar("T")
 
 TRIAL_IMAGES = 20
 FEWEST_CALLS = 4
-# A function is given up on when no more than a tenth of the sample returns, with whatever code,
+# An operation is given up on when no more than a tenth of the sample returns, with whatever code,
 # or when none of the first ten calls does.
 _RETURNING_SHARE = 0.1
 _HOPELESS_STREAK = 10
@@ -28,61 +31,81 @@ _TEMPLATES_WANTED = 10
 
 @dataclass(frozen=True, slots=True)
 class TrialTask:
-    """Stores, for each function that is given up on, its calls as [images, outcome, detail]."""
-
     key: str
-    sdk: Sdk
-    images: tuple[Image, ...]
+    sdk: SdkAdapter
+    images: tuple[SourceImage, ...]
     kinds: tuple[int, ...]
     polar_samples: tuple[int, int]
     weight: int = 1
 
-    def run(self, workshop: Workshop) -> None:
-        session = workshop.session(self.sdk)
+    def run(self, worker: Worker) -> None:
+        session, abilities = worker.session(self.sdk), self.sdk.abilities
         captures = [image.capture() for image in self.images]
-        given_up: dict[str, list[Any]] = {}
+        singly = [(at,) for at in range(len(captures))]
+        given_up: dict[str, list[TrialFailure]] = {}
+        breaches: dict[str, list[tuple[str, str, str]]] = {}
+        seen: list[Breach] = []
 
-        def attempt(batch: dict[tuple[int, ...], Call], enough: int = 3) -> dict[int, bytes]:
-            """The outputs of the calls that succeeded, by their first image."""
-            replies = _until_judged(session, batch, enough)
-            faults = [[places, *reply.fault] for places, reply in replies.items() if reply.fault]
-            if len(replies) >= FEWEST_CALLS and len(faults) >= (1 - _RETURNING_SHARE) * len(
-                replies
-            ):
-                given_up[next(iter(batch.values())).function] = faults
+        def attempt(
+            operation: Operation,
+            call: Callable[..., T | Failure],
+            cases: Iterable[tuple[int, ...]],
+            enough: int = 3,
+        ) -> dict[int, T]:
+            """The results of the calls that succeeded, by their first image."""
+            seen.clear()
+            results, faults = _until_judged(call, cases, enough)
+            tried = len(results)
+            if tried >= FEWEST_CALLS and len(faults) >= (1 - _RETURNING_SHARE) * tried:
+                given_up[operation.name] = faults
+                breaches[operation.name] = list(dict.fromkeys(seen))  # They may be the cause.
                 return {}
-            return {at[0]: reply.output for at, reply in replies.items() if not reply.failure}
+            return {at: each for at, each in results.items() if not isinstance(each, Failure)}
+
+        def produce(kind: int, at: int) -> object:
+            batch = session.produce(kind, [captures[at]], self.polar_samples)
+            seen.extend(batch.breaches)
+            return batch.results[0].record
+
+        def extract(role: Role, at: int) -> bytes | Failure:
+            batch = session.make_templates(role, [(captures[at].record(),)])
+            seen.extend(batch.breaches)
+            return batch.results[0]
+
+        def compare(e: int, v: int) -> Failure | None:
+            block = session.compare([verified[v]], [enrolled[e]], np.ones((1, 1), bool))
+            seen.extend(block.breaches)
+            return block.failures.get((0, 0))
 
         for kind in self.kinds:
-            batch = (calls.record_call(kind, capture, self.polar_samples) for capture in captures)
-            attempt({(at,): call for at, call in enumerate(batch)})
-        if self.sdk.is_matcher:
-            records = [encode_record(capture.record()) for capture in captures]
-            functions = [template_function(self.sdk, role) for role in get_args(Role)]
-            templates = {
-                function: attempt(
-                    {(at,): calls.template_call(function, r) for at, r in enumerate(records)},
-                    _TEMPLATES_WANTED,
-                )
-                for function in dict.fromkeys(functions)
-            }
-            enrolled, verified = (templates[function] for function in functions)
+            attempt(abilities.records[kind], partial(produce, kind), singly)
+        templates: dict[Operation, dict[int, bytes]] = {}
+        for role, operation in abilities.templates.items():
+            if operation not in templates:
+                made = attempt(operation, partial(extract, role), singly, _TEMPLATES_WANTED)
+                templates[operation] = made
+        if templates and abilities.comparison:
+            enrolled = templates[abilities.templates["enrollment"]]
+            verified = templates[abilities.templates["verification"]]
             usable = sorted(enrolled.keys() & verified.keys())
-            pairs = zip(usable, usable[1:] + usable[:1], strict=True)
-            attempt({(e, v): calls.match_call(verified[v], enrolled[e]) for e, v in pairs})
-        workshop.store.save(self.key, {"given_up": given_up})
-        session.take_conduct()
+            attempt(
+                abilities.comparison, compare, zip(usable, usable[1:] + usable[:1], strict=True)
+            )
+        worker.store.save(self.key, Trial(given_up, breaches=breaches))
         session.restart()
 
 
 def _until_judged(
-    session: Session, batch: dict[tuple[int, ...], Call], enough: int
-) -> dict[tuple[int, ...], Reply]:
-    replies = {}
-    returned = 0
-    for places, call in batch.items():
-        replies[places] = reply = session.run([call])[0]
-        returned += not reply.fault
-        if returned == enough or (not returned and len(replies) == _HOPELESS_STREAK):
+    call: Callable[..., T | Failure], cases: Iterable[tuple[int, ...]], enough: int
+) -> tuple[dict[int, T | Failure], list[TrialFailure]]:
+    """Every result, and the calls that killed the host."""
+    results: dict[int, T | Failure] = {}
+    faults = []
+    for places in cases:
+        results[places[0]] = result = call(*places)
+        if isinstance(result, Failure) and result.outcome in FAULTS:
+            faults.append(TrialFailure(list(places), *result))
+        returned = len(results) - len(faults)
+        if returned == enough or (not returned and len(results) == _HOPELESS_STREAK):
             break
-    return replies
+    return results, faults

@@ -1,21 +1,23 @@
 """Tables of error rates, from the analysis of each condition."""
 
 from collections.abc import Iterator, Mapping
-from itertools import product
-from typing import Any
 
-from irex.campaign.census import genuine_pairs
-from irex.campaign.conditions import BASELINE, Condition
-from irex.campaign.inputs import Inputs
-from irex.campaign.tables.schema import Row
+from irex.campaign.design.conditions import Condition
+from irex.campaign.design.inputs import Inputs
+from irex.campaign.design.pair_counts import genuine_pairs
+from irex.campaign.stages.analysis import Analysis
 from irex.metrics import Rate
+from irex.results.names import BASELINE
+from irex.results.tables import Row
 
-Analyses = Mapping[Condition, dict[str, Any]]
+Analyses = Mapping[Condition, Analysis]
+_PAIRS = ("genuine", "impostor")
+_QUANTILES = ("p05", "p25", "median", "p75", "p95")
 
 
 def accuracy_rows(inputs: Inputs, analyses: Analyses) -> list[Row]:
     # 5.8: as failures to enroll or acquire, excluded images fail every genuine comparison.
-    lost = genuine_pairs(inputs.manifest.entries) - inputs.census.totals[0]
+    lost = genuine_pairs(inputs.manifest.entries) - inputs.counts.totals[0]
     return [
         condition.columns()
         | row
@@ -25,50 +27,53 @@ def accuracy_rows(inputs: Inputs, analyses: Analyses) -> list[Row]:
             ).value
         }
         for condition, analysis in analyses.items()
-        for row in analysis["rows"]
+        for row in analysis.rows
     ]
 
 
 def det_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
-    genuine, impostor = inputs.census.totals
+    genuine, impostor = inputs.counts.totals
     for condition, analysis in analyses.items():
-        for threshold, false_matches, false_non_matches in analysis["det"]:
+        yield from (condition.columns() | point.row(genuine, impostor) for point in analysis.det)
+
+
+def shift_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
+    spreads = {each.matcher: found.impostor_spread for each, found in _baselines(analyses).items()}
+    for condition, analysis in analyses.items():
+        for pair, total, shift in zip(_PAIRS, inputs.counts.totals, analysis.shifts, strict=False):
             yield condition.columns() | {
-                "threshold": threshold,
-                "fmr": false_matches / impostor,
-                "fnmr": false_non_matches / genuine,
-                "false_matches": false_matches,
-                "false_non_matches": false_non_matches,
+                "pair": pair,
+                "comparisons": shift.comparisons,
+                "left_out": total - shift.comparisons,
+                "mean": shift.mean,
+                "mean_low": shift.interval.low,
+                "mean_high": shift.interval.high,
+                **dict(zip(_QUANTILES, shift.quantiles, strict=True)),
+                "impostor_spread": spreads[condition.matcher],
             }
 
 
 def split_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
-    """Each group is counted at the threshold of the whole condition."""
-    census = inputs.census
-    for (condition, analysis), (number, split) in product(
-        analyses.items(), enumerate(census.splits)
-    ):
-        trials = census.by_split[number].tolist()
-        groups = list(product(range(len(split.values)), repeat=2))
-        for (place, row), (e, v) in product(enumerate(analysis["rows"]), groups):
-            fnmr, fmr = (
-                Rate(analysis["splits"][which][number][place][e][v], trials[which][e][v])
-                for which in (0, 1)
-            )
-            if fnmr.trials or fmr.trials:
-                yield condition.columns() | {
-                    "column": split.column,
-                    "enrollment_value": split.values[e],
-                    "verification_value": split.values[v],
-                    "target_fmr": row["target_fmr"],
-                    "threshold": row["threshold"],
-                    "fmr": fmr.value,
-                    "fnmr": fnmr.value,
-                    "false_matches": fmr.errors,
-                    "impostor_comparisons": fmr.trials,
-                    "false_non_matches": fnmr.errors,
-                    "genuine_comparisons": fnmr.trials,
-                }
+    for condition, analysis in analyses.items():
+        for group in analysis.groups:
+            split, row = inputs.counts.splits[group.split], analysis.rows[group.target]
+            yield condition.columns() | {
+                "column": split.column,
+                "enrollment_value": split.values[group.enrollment],
+                "verification_value": split.values[group.verification],
+                "target_fmr": row["target_fmr"],
+                "threshold": row["threshold"],
+                "fmr": group.fmr.value,
+                "fnmr": group.fnmr.value,
+                "false_matches": group.fmr.errors,
+                "impostor_comparisons": group.fmr.trials,
+                "false_non_matches": group.fnmr.errors,
+                "genuine_comparisons": group.fnmr.trials,
+                "fnmr_low": group.fnmr_interval.low,
+                "fnmr_high": group.fnmr_interval.high,
+                "fmr_low": group.fmr_interval.low,
+                "fmr_high": group.fmr_interval.high,
+            }
 
 
 def _baselines(analyses: Analyses) -> Analyses:
@@ -78,7 +83,7 @@ def _baselines(analyses: Analyses) -> Analyses:
 
 def worst_pair_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
     for condition, analysis in _baselines(analyses).items():
-        for name, pairs in zip(("genuine", "impostor"), analysis["worst_pairs"], strict=True):
+        for name, pairs in zip(_PAIRS, analysis.worst_pairs, strict=True):
             for rank, (score, *images) in enumerate(pairs, 1):
                 enrolled, verified = (inputs.entries[image] for image in images)
                 yield condition.columns() | {
@@ -95,7 +100,7 @@ def worst_pair_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
 def worst_image_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
     for condition, analysis in _baselines(analyses).items():
         for which, error in enumerate(("false non-match", "false match")):
-            for row, images in zip(analysis["rows"], analysis["worst_images"][which], strict=True):
+            for row, images in zip(analysis.rows, analysis.worst_images[which], strict=True):
                 for rank, (image, errors) in enumerate(images, 1):
                     yield condition.columns() | {
                         "target_fmr": row["target_fmr"],
@@ -104,5 +109,5 @@ def worst_image_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
                         "image": inputs.entries[image].path,
                         "line": inputs.entries[image].line,
                         "errors": errors,
-                        "comparisons": int(inputs.census.by_image[which, image]),
+                        "comparisons": int(inputs.counts.by_image[which, image]),
                     }

@@ -1,17 +1,16 @@
 """Record sizes, coding times and damage, for each variant."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from irex.campaign.conditions import Variant
-from irex.campaign.images import Chunk
-from irex.campaign.plan import Plan
-from irex.campaign.tables.schema import Row
+from irex.campaign.design.conditions import Variant
+from irex.campaign.design.images import Chunk
+from irex.campaign.engine.plan import Plan
+from irex.campaign.stages.coding import RAW_HEADER_BYTES
 from irex.imaging.fidelity import PEAK_POWER, decibels
-
-_RAW_HEADER_BYTES = 107
+from irex.results.tables import Row
+from irex.results.units import Damage, Fidelity, Made
 
 
 def compression_row(plan: Plan, variant: Variant, pixel_counts: list[int]) -> Row:
@@ -20,36 +19,37 @@ def compression_row(plan: Plan, variant: Variant, pixel_counts: list[int]) -> Ro
     Squared errors are averaged before they become decibels: one exact image would make a mean of
     decibels infinite.
     """
-    images: list[dict[str, Any]] = []
+    damage: list[Damage] = []
+    total: list[int] = []
     unreachable = 0
     for chunk in plan.chunks_of(variant):
         if coding := plan.coding(variant, chunk):
-            facts = plan.store.load(coding.fidelity_key).facts
-            images += filter(None, facts["images"])
-            unreachable += len(facts["unreachable"])
+            coded = plan.store.read(coding.fidelity_key, Fidelity)
+            damage += filter(None, coded.images)
+            unreachable += len(coded.unreachable)
         else:
-            sizes = _uncompressed_sizes(plan, variant, chunk, pixel_counts)
-            images += ({"bytes": size, "bpp": 8} for size in sizes if size)
+            total += filter(None, _uncompressed_sizes(plan, variant, chunk, pixel_counts))
+    total += (each.bytes for each in damage)
 
     def measured(name: str) -> list[float]:
-        return [image[name] for image in images if not math.isnan(image.get(name, math.nan))]
+        return [value for each in damage if not math.isnan(value := getattr(each, name))]
 
     def mean(name: str) -> float:
         return float(np.mean(values)) if (values := measured(name)) else math.nan
 
-    compression, total = variant.compression, measured("bytes")
+    compression = variant.compression
     has_budget = compression is not None and compression.target == "bytes"
     return {
         "producer": variant.producer,
         **variant.columns(),
         "budget_bytes": int(compression.value) if compression and has_budget else None,
-        "records": len(images),
+        "records": len(total),
         "unreachable": unreachable,
-        "mean_record_bytes": mean("bytes"),
+        "mean_record_bytes": float(np.mean(total)) if total else math.nan,
         "min_record_bytes": min(total, default=None),
         "max_record_bytes": max(total, default=None),
         "variance_record_bytes": float(np.var(total, ddof=1)) if len(total) > 1 else None,
-        "mean_bpp": mean("bpp"),
+        "mean_bpp": mean("bpp") if compression or not total else 8.0,
         "psnr": decibels(PEAK_POWER, mean("error")),
         "snr": decibels(mean("signal"), mean("error")),
         "iris_psnr": decibels(PEAK_POWER, mean("iris_error")),
@@ -65,7 +65,7 @@ def _uncompressed_sizes(
     plan: Plan, variant: Variant, chunk: Chunk, pixel_counts: list[int]
 ) -> list[int | None]:
     if recut := plan.recut(variant, chunk):
-        return list(plan.store.load(recut.key).facts["bytes"])
+        return plan.store.read(recut.key, Made).bytes
     if production := plan.production(variant, chunk):
-        return list(plan.store.load(production.facts_key).facts["bytes"])
-    return [_RAW_HEADER_BYTES + pixel_counts[image.index] for image in chunk.images]
+        return plan.store.read(production.log_key, Made).bytes
+    return [RAW_HEADER_BYTES + pixel_counts[image.index] for image in chunk.images]

@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from irex.campaign.conditions import BASELINE
-from irex.campaign.settings import DRIVER
-from irex.campaign.tables.schema import Row
+from irex.campaign.tables.groups import largest_groups
 from irex.formats import Kind
-
-NOT_SHOWN = "not shown by this data"
+from irex.results.names import BASELINE, DRIVER, NOT_SHOWN
+from irex.results.tables import Row
 
 
 def _grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[Any, ...], list[Row]]:
@@ -62,26 +60,6 @@ def group_rows(interoperability: Iterable[Row], bound: float) -> Iterator[Row]:
             yield from (shared | {"group": number, "size": len(group), "product": p} for p in group)
         if not groups:
             yield shared | {"group": 0, "size": 0, "product": ""}
-
-
-def largest_groups(good: set[frozenset[str]], bad: set[frozenset[str]]) -> list[list[str]]:
-    """The largest sets of products with no bad cell among them, and a good cell for each member."""
-    candidates = {frozenset().union(*good)}
-    while candidates := candidates - {frozenset()}:
-        size = max(map(len, candidates))
-        largest = {group for group in candidates if len(group) == size}
-        candidates -= largest
-        found = []
-        for group in largest:
-            if clash := next((cell for cell in bad if cell <= group), None):
-                candidates.update(group - {product} for product in clash)
-            elif (working := frozenset().union(*(c for c in good if c <= group))) != group:
-                candidates.add(working)
-            else:
-                found.append(sorted(group))
-        if found:
-            return sorted(found)
-    return []
 
 
 def _looks_within(row: Row, margin: float) -> bool:

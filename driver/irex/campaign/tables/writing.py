@@ -5,17 +5,15 @@ from collections.abc import Mapping
 from itertools import chain
 from pathlib import Path
 
-from irex.campaign.conditions import Condition
-from irex.campaign.plan import Plan
-from irex.campaign.stages.analysis import AnalysisTask
-from irex.campaign.stages.ice import RUN, IceTrialTask
+from irex.campaign.engine.plan import Plan
 from irex.campaign.stages.repeats import RepeatsTask
-from irex.campaign.stages.trial import TrialTask
 from irex.campaign.tables import accuracy, verdicts
+from irex.campaign.tables.call_statistics import CallStatistics, failure_rows
+from irex.campaign.tables.calls import repeated_calls, stored_calls
 from irex.campaign.tables.compression import compression_row
-from irex.campaign.tables.ledger import ANY_OUTCOME, Ledger
-from irex.campaign.tables.schema import Row, save_table
-from irex.errors import warn
+from irex.errors import Private, warn
+from irex.results.names import ANY_OUTCOME, BASELINE
+from irex.results.tables import Row, save_table
 
 
 def write_rates(
@@ -33,12 +31,13 @@ def write_rates(
         sizes[condition.enrollment] | condition.columns() | row
         for condition, analysis in analyses.items()
         if condition.enrollment.survey
-        for row in analysis["rows"]
+        for row in analysis.rows
     )
     tables = {
         "accuracy": rates,
         "compression": compression,
         "det": accuracy.det_rows(inputs, main),
+        "score_shift": accuracy.shift_rows(inputs, main),
         "splits": accuracy.split_rows(inputs, main),
         "worst_pairs": accuracy.worst_pair_rows(inputs, main),
         "worst_images": accuracy.worst_image_rows(inputs, main),
@@ -51,61 +50,51 @@ def write_rates(
     for name, rows in tables.items():
         save_table(folder, name, rows)
     for row in rates:
-        if row["matcher"] in inputs.participants and row["eer"] > 0.5 and not row["failed_genuine"]:
-            warn(
-                f"{row['matcher']}: its genuine pairs score worse than its impostors; "
-                "its matrices may say D2 for similarities, or S2 for distances"
-            )
+        advice = inputs.sdks[row["matcher"]].description.reversed_scores
+        if advice and row["scenario"] == BASELINE and row["eer"] > 0.5 > _failed_share(row):
+            warn(f"{row['matcher']}: its genuine pairs score worse than its impostors; {advice}")
     return rates
 
 
+def _failed_share(row: Row) -> float:
+    return float(row["failed_genuine"] / row["genuine_comparisons"])
+
+
 def write_calls(
-    folder: Path,
-    plan: Plan,
-    trials: Mapping[str, TrialTask | IceTrialTask],
-    repeats: Mapping[str, RepeatsTask],
-    tasks: Mapping[Condition, AnalysisTask],
-    analyses: accuracy.Analyses,
+    folder: Path, plan: Plan, repeats: Mapping[str, RepeatsTask], analyses: accuracy.Analyses
 ) -> None:
-    ledger = Ledger(plan)
-    failures = chain(
-        ledger.trial_failures(trials),
-        ledger.image_failures(),
-        ledger.match_failures(tasks, analyses),
-    )
-    save_table(folder, "failures", failures)
-    for name, task in repeats.items():
-        for function, (differing, repeated) in plan.store.load(task.key).facts["differing"].items():
-            if differing:
-                seen = (
-                    f"{differing} of {repeated} repeated calls gave another result, "
-                    "so the SDK keeps state and its figures may not be repeatable"
-                )
-                ledger.breach(name, function, "7.4.6", seen, differing)
-    rates, breaches = list(ledger.failure_rate_rows()), list(ledger.conformance_rows())
-    save_table(folder, "failure_rates", rates)
-    save_table(folder, "timing", ledger.timing_rows())
-    save_table(folder, "timing_quantiles", ledger.quantile_rows())
-    save_table(folder, "templates", ledger.template_rows())
-    save_table(folder, "conformance", breaches)
+    logs = {condition: analysis.log for condition, analysis in analyses.items()}
+    statistics = CallStatistics.of(chain(stored_calls(plan, logs), repeated_calls(plan, repeats)))
+    # Failures may be too many to hold, so they are read again as they are written.
+    failing = stored_calls(plan, logs) if statistics.has_failures else ()
+    save_table(folder, "failures", failure_rows(failing, plan.inputs.entries))
+    save_table(folder, "failure_rates", rates := list(statistics.failure_rate_rows()))
+    save_table(folder, "timing", statistics.timing_rows(list(plan.inputs.sdks)))
+    save_table(folder, "timing_quantiles", statistics.quantile_rows(list(plan.inputs.sdks)))
+    save_table(folder, "templates", statistics.template_rows())
     _warn_of_failures(plan, rates)
-    for row in breaches:
-        warn(f"{row['sdk']}: {row['function']}: {row['seen']} ({row['clause']})")
+    rows = []
+    for sdk, operation, (clause, what, detail), count in statistics.breaches():
+        more = f": {detail}" if detail else ""
+        warn(f"{sdk}: {operation.name}: {what}", Private(more, ""), f" ({clause})")
+        row = {"sdk": sdk, "function": operation.name, "clause": clause, "count": count}
+        rows.append(row | {"seen": what + more, "what": what})
+    save_table(folder, "conformance", rows)
 
 
 def _warn_of_failures(plan: Plan, rates: list[Row]) -> None:
     failures: Counter[tuple[str, str]] = Counter()
     calls: Counter[tuple[str, str]] = Counter()
     for row in rates:
-        if row["outcome"] == ANY_OUTCOME and row["function"] not in plan.given_up.get(
-            row["sdk"], ()
-        ):
-            failures[row["sdk"], row["function"]] += row["failures"]
-            calls[row["sdk"], row["function"]] += row["calls"]
+        sdk, function = row["sdk"], row["function"]
+        if row["outcome"] == ANY_OUTCOME and function not in plan.given_up.get(sdk, ()):
+            failures[sdk, function] += row["failures"]
+            calls[sdk, function] += row["calls"]
+    blocks = {(n, op.name) for n, sdk in plan.inputs.sdks.items() if (op := sdk.abilities.block)}
     for (sdk, function), count in failures.items():
-        if function == RUN and count:
+        if (sdk, function) in blocks and count:
             warn(
-                f"{sdk}: {count:,} of {calls[sdk, function]:,} runs of the executable failed. "
+                f"{sdk}: {function} failed {count:,} of {calls[sdk, function]:,} calls. "
                 "All their comparisons count as non-matches; see tables/failures.csv"
             )
         elif count >= 0.9 * calls[sdk, function]:

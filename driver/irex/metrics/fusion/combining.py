@@ -12,9 +12,10 @@ from irex.metrics.fusion.conversion import as_type, fullest
 from irex.metrics.fusion.distributions import cdf, spread
 from irex.metrics.fusion.fitting import Recipe
 from irex.metrics.fusion.likelihood import evidence
+from irex.metrics.fusion.tail import log_tail
 from irex.metrics.ladder import Scores
 
-Rule = Literal["z-score", "impostor-cdf", "likelihood-ratio"]
+Rule = Literal["z-score", "impostor-cdf", "log-impostor-cdf", "likelihood-ratio"]
 RULES: tuple[Rule, ...] = get_args(Rule)
 _BOUND = 1e300  # Keeps a sum of opposite infinities from passing for a failure.
 
@@ -44,6 +45,8 @@ def term(record: FusionRecord, rule: Rule, name: str) -> Term:
         if rule == "impostor-cdf":
             cdf(impostor, 0)  # Fail here, where the record can be named.
             return Term(lambda scores: (1 - sign) / 2 + sign * cdf(impostor, scores), 0.5)
+        if rule == "log-impostor-cdf":
+            return Term(log_tail(impostor, sign), -1.0)  # The mean over impostors.
         curve = evidence(fullest(record, "genuine", name), impostor, record.sense)
         return Term(lambda scores: curve(sign * scores), 0.0)
     except InputError as error:
@@ -67,6 +70,7 @@ def normalize(record: FusionRecord, scores: ArrayLike, rule: Rule = "impostor-cd
     "z-score" is (x − location) / scale of the impostors (8.3), negated for similarities.
     "impostor-cdf" is the FMR that the record gives for the score: N(x) for distances and 1 − N(x)
     for similarities (Table A.1). That is the pre-normalized score of Annex C.
+    "log-impostor-cdf" is its logarithm, so that one very good score can outweigh a poor one.
     "likelihood-ratio" is −log(genuine density / impostor density) (9.3). NaN stays NaN.
     """
     return add_up([term(record, rule, "the record")], [np.asarray(scores, np.float64)])
@@ -82,8 +86,9 @@ def fuse(
     """The sum of each matcher's `normalize`d scores: a dissimilarity, ready for `evaluate`.
 
     `scores` has an array for each record, in that record's sense, all for the same comparisons.
-    A failed score (NaN) adds what says nothing: a z-score of 0, an FMR of ½, or a likelihood ratio
-    of 1. The fused comparison fails if all its scores did, or with `require_all` if any did.
+    A failed score (NaN) adds what says nothing: a z-score of 0, an FMR of ½, a log FMR of −1, or
+    a likelihood ratio of 1. The fused comparison fails if all its scores did, or with
+    `require_all` if any did.
     """
     columns = [np.asarray(each, np.float64) for each in scores]
     if not records or len(records) != len(columns):

@@ -13,6 +13,7 @@ from irex.errors import InputError, warn
 from irex.formats import ScoreSet
 from irex.formats.fusion import FusionRecord
 from irex.formats.text.tidy import write_table
+from irex.metrics.alignment import ids_of, shared_names
 from irex.metrics.evaluation import Evaluation, evaluate
 from irex.metrics.fusion.combining import Rule, add_up, terms_of
 from irex.metrics.fusion.distributions import score_range
@@ -85,12 +86,9 @@ def fuse_score_sets(
     for record, scores in zip(records, sets, strict=True):
         _check_belonging(record, scores)
     terms = terms_of(records, rule, [f"the record for {each.name}" for each in sets])
-    places: dict[str, int] = {}
-    shared = [
-        np.array([places.setdefault(n, len(places)) for n in s.names], np.int64) for s in sets
-    ]
+    names, shared = shared_names(sets)
     ids = {
-        noun: [[to[_ids(s, genuine, noun)] for s, to in zip(sets, shared, strict=True)]
+        noun: [[to[ids_of(s, genuine, noun)] for s, to in zip(sets, shared, strict=True)]
                for genuine in (True, False)]
         for noun in _NOUNS
         if all(getattr(each, f"has_{noun}") for each in sets)
@@ -110,7 +108,7 @@ def fuse_score_sets(
         add_up(terms, genuine.parts, require_all),
         add_up(terms, impostor.parts, require_all),
         tuple((each.mirrored(one), each.mirrored(other)) for each, one, other in parts),
-        list(places),
+        names,
         (genuine.ids, impostor.ids),
     )
 
@@ -122,7 +120,8 @@ def _check_subjects_suffice(sets: Sequence[ScoreSet], subjects: list[list[_Keys]
             np.array_equal(pairs[0], p) for p in pairs
         ):
             named = " and ".join(
-                f'"{each.names[_ids(each, True, "samples")[0, 0]]}" in {each.name}' for each in sets
+                f'"{each.names[ids_of(each, True, "samples")[0, 0]]}" in {each.name}'
+                for each in sets
             )
             raise InputError(
                 f"the inputs name their samples differently, such as {named}, and list them in "
@@ -150,10 +149,6 @@ def _check_belonging(record: FusionRecord, scores: ScoreSet) -> None:
                 f"{scores.name}: {share:.0%} of the scores lie outside the range of its record; "
                 "check the order of the records"
             )
-
-
-def _ids(scores: ScoreSet, genuine: bool, noun: str) -> _Keys:
-    return np.concatenate([getattr(block, noun) for block in scores.comparisons(genuine)])
 
 
 def _overlap(ids: list[_Keys]) -> bool:

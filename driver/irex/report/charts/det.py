@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 
 from irex.errors import InputError
 from irex.files import write_bytes
-from irex.metrics import Evaluation
-from irex.metrics.curves import det_points
+from irex.metrics import Evaluation, ScoreSetEvaluation
+from irex.metrics.curves import DetPoint, banded_points
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
-from irex.metrics.intervals import binomial_interval
 from irex.report.charts.scales import Floats, RateAxes, Scale, check_axes, rate_scale
 from irex.report.charts.sheet import LINE, WIDTH, Legend, Panel, Sheet, columns_of, numbers_width
 from irex.report.charts.style import FORMATS, GREY, Pen, nth_pen, render, shortened
@@ -27,7 +26,7 @@ _MOST_BANDS = 4
 class Curve:
     """Corners from strict to loose. `marks` are (FMR, FNMR).
 
-    The band is that of `independent_trials` genuine comparisons; with 0 there is none.
+    `band` holds the low and the high end of FNMR at each corner.
     """
 
     pen: Pen
@@ -36,7 +35,7 @@ class Curve:
     genuine: int
     impostor: int
     marks: Sequence[Point] = ()
-    independent_trials: float = 0
+    band: tuple[Floats, Floats] | None = None
 
     @property
     def floor(self) -> float:
@@ -51,17 +50,13 @@ class Curve:
         """As the legend shows it."""
         return self.pen if self.marks else replace(self.pen, marker="")
 
-    def supported(self) -> tuple[Floats, Floats]:
-        """The corners from the floor up to an FMR of 1. FNMR holds from each to the next."""
+    def supported(self, rates: Floats) -> tuple[Floats, Floats]:
+        """The corners from the floor up to an FMR of 1. A rate holds from each to the next."""
         if self.floor >= 1:
             return np.empty(0), np.empty(0)
         above = self.fmr > self.floor
-        fnmr = np.append(self.fnmr[~above].min(initial=1), self.fnmr[above])
-        return np.r_[self.floor, self.fmr[above], 1], np.append(fnmr, fnmr[-1])
-
-    def band(self, fnmr: float) -> tuple[float, float]:
-        trials = self.independent_trials
-        return binomial_interval(fnmr * trials, trials) if trials else (fnmr, fnmr)
+        rates = np.append(np.append(1, rates[~above])[-1], rates[above])
+        return np.r_[self.floor, self.fmr[above], 1], np.append(rates, rates[-1])
 
 
 class DetPanel(NamedTuple):
@@ -105,7 +100,9 @@ def draw_det(
 def _scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
     floor = min((curve.floor for curve in curves), default=0.01)
     marked = [fmr for curve in curves for fmr, _ in curve.marks]
-    worst = max((c.band(c.supported()[1].max(initial=0))[1] for c in curves), default=0)
+    worst = max(
+        (c.supported(c.band[1] if c.band else c.fnmr)[1].max(initial=0) for c in curves), default=0
+    )
     genuine = max((curve.genuine for curve in curves), default=1)
     return (
         rate_scale(floor, max([0.5, *marked]), axes),
@@ -114,17 +111,17 @@ def _scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
 
 
 def _fill(panel: Panel, content: DetPanel, across: Scale, upward: Scale) -> None:
-    banded = sum(bool(curve.independent_trials) for curve in content.curves) <= _MOST_BANDS
+    banded = sum(bool(curve.band) for curve in content.curves) <= _MOST_BANDS
     for curve in content.curves:
-        fmr, fnmr = curve.supported()
+        fmr, fnmr = curve.supported(curve.fnmr)
         x = across.place(fmr)
         panel.draw(x, upward.place(fnmr), curve.pen, marker="", drawstyle="steps-post")
-        if banded and fmr.size and curve.independent_trials:
-            low, high = np.transpose([curve.band(rate) for rate in fnmr])
-            band = upward.place(low), upward.place(high)
+        if banded and fmr.size and curve.band:
+            low, high = (upward.place(curve.supported(end)[1]) for end in curve.band)
             panel.axes.fill_between(
                 x,
-                *band,
+                low,
+                high,
                 step="post",
                 fc=(curve.pen.colour, 0.09),
                 ec=(curve.pen.colour, 0.45),
@@ -154,15 +151,15 @@ def _note(curves: Sequence[Curve], *, wide: bool) -> str:
 
 
 def plot_det(
-    curves: Mapping[str, Evaluation],
+    curves: Mapping[str, Evaluation | ScoreSetEvaluation],
     path: Path | str,
     *,
     axes: Literal["normal", "log"] = "normal",
 ) -> None:
     """Draw named DET curves to a .pdf, .svg or .png file, on normal-deviate or log axes.
 
-    Supported operating points are marked. Up to four curves get a pointwise 95% band, which takes
-    the comparisons to be independent and says so.
+    Supported operating points are marked. Up to four curves get a pointwise 95% band. It allows
+    for subjects where a `ScoreSetEvaluation` has them, and otherwise says that it does not.
     """
     path, extension = Path(path), Path(path).suffix.lower().removeprefix(".")
     check_axes(axes)
@@ -177,16 +174,20 @@ def plot_det(
     ]
     footer = "Markers: target FMRs. " * any(curve.marks for curve in drawn)
     if len(drawn) <= _MOST_BANDS:
-        footer += "Bands: 95% for FNMR at each threshold, if comparisons are independent."
+        known = (
+            isinstance(c, ScoreSetEvaluation) and c.scores.has_subjects for c in curves.values()
+        )
+        how = "allowing for subjects" if all(known) else "if comparisons are independent"
+        footer += f"Bands: 95% for FNMR at each FMR, {how}."
     rows = [("", [DetPanel("", drawn)])]
     files = render(lambda: draw_det(rows, legend, axes, footer), [extension])
     write_bytes(path, files[extension])
 
 
-def curve_of(evaluation: Evaluation, pen: Pen) -> Curve:
+def curve_of(result: Evaluation | ScoreSetEvaluation, pen: Pen) -> Curve:
+    evaluation = result if isinstance(result, Evaluation) else result.evaluation
+    points = (not isinstance(result, Evaluation) and result.det) or banded_points(evaluation)
     genuine, impostor = evaluation.failed_genuine.trials, evaluation.failed_impostor.trials
-    corners = np.reshape(det_points(evaluation), (-1, 3))
+    _, matches, misses, low, high = np.reshape(points, (-1, len(DetPoint._fields))).T
     marks = [(p.target_fmr, p.fnmr.value) for p in evaluation.points if p.supported]
-    return Curve(
-        pen, corners[:, 1] / impostor, corners[:, 2] / genuine, genuine, impostor, marks, genuine
-    )
+    return Curve(pen, matches / impostor, misses / genuine, genuine, impostor, marks, (low, high))

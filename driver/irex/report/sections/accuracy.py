@@ -1,21 +1,20 @@
 """Error rates and DET plots."""
 
-import bisect
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from irex.campaign.conditions import BASELINE
-from irex.metrics.intervals import binomial_interval
 from irex.report import wording as w
 from irex.report.charts.det import THRESHOLD_PEN, Curve, DetPanel, draw_det
 from irex.report.charts.style import Pen, nth_pen
 from irex.report.columns import CONDITION, interval, numeric, table
 from irex.report.document import Block, Drawing, Figure, Section, figures
 from irex.report.results import SCENARIOS, VARIANT, Results, batches, spread
+from irex.results.names import BASELINE
 
 _KEY = ["matcher", "enrollment_producer", "verification_producer", *VARIANT, "scenario"]
 _BASELINE_PEN = Pen("#d4d4d4", width=2.6)
@@ -69,6 +68,7 @@ class _Curves:
         key = tuple(getattr(row, name) for name in _KEY)
         corners = self._corners.get(key, [])
         points = list(self._rates.iloc[self._points[key]].itertuples())
+        low, high = (self._det[end].to_numpy(float)[corners] for end in ("fnmr_low", "fnmr_high"))
         return Curve(
             pen,
             self._det.fmr.to_numpy(float)[corners],
@@ -76,24 +76,13 @@ class _Curves:
             self._corpus["genuine_comparisons"],
             self._corpus["impostor_comparisons"],
             [(point.target_fmr, point.fnmr) for point in points if point.target_supported],
-            min(map(independent_trials, points)) if band else 0,
+            (low, high) if band and not np.isnan(low).any() else None,
         )
 
     def separated(self) -> int:
         """The number of conditions with a threshold that makes no error."""
         perfect = self._det[(self._det.false_matches == 0) & (self._det.false_non_matches == 0)]
         return len(perfect.drop_duplicates(_KEY))
-
-
-def independent_trials(point: Any) -> float:
-    """How many independent comparisons would give an interval as wide as this row's."""
-
-    def is_as_narrow(hundredths: int) -> bool:
-        low, high = binomial_interval(point.fnmr * hundredths / 100, hundredths / 100)
-        return bool(high - low <= point.fnmr_high - point.fnmr_low + 1e-9)
-
-    candidates = range(1, 100 * int(point.genuine_comparisons))
-    return (1 + bisect.bisect_left(candidates, True, key=is_as_narrow)) / 100
 
 
 def _baseline_figure(results: Results, curves: _Curves) -> Figure:
@@ -118,9 +107,9 @@ def _baseline_figure(results: Results, curves: _Curves) -> Figure:
         "det-baseline",
         "DET curves on the baseline. "
         + "Markers are the supported target FMRs. " * results.supported
-        + "Bands are approximate 95% intervals of FNMR at each threshold. A curve starts at the "
-        "lowest FMR that the data supports, and lies in the grey strip where no genuine "
-        "comparison is rejected.",
+        + "Bands are 95% intervals of FNMR at each FMR. " * any(curve.band for curve in drawn)
+        + "A curve starts at the lowest FMR that the data supports, and lies in the grey strip "
+        "where no genuine comparison is rejected.",
         functools.partial(draw_det, panels, legend, results.axes),
     )
 

@@ -1,6 +1,7 @@
 """What a reader must know before relying on the findings."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
@@ -28,8 +29,14 @@ def cautions(results: Results) -> Iterator[str]:
             "Such rows are marked †, and no verdict rests on them."
         )
     yield (
-        "Intervals are at 95% and at a fixed threshold: they allow for the choice of subjects, "
-        "but not for the threshold having been set on the same data."
+        (
+            "Intervals are at 95%. They allow for the choice of subjects, and for the threshold "
+            "having been set on the same data."
+            if results.allows_for_threshold
+            else "These tables are from an earlier release, whose intervals are too narrow: a "
+            "verdict of “sufficient” may be wrong one time in five. `irex run` redoes the analysis "
+            "from the stored scores, without calling an SDK."
+        )
         + (
             f" With only {w.counted(corpus['subjects'], 'subject')} they are wide and approximate."
             if corpus["subjects"] < _FEW_SUBJECTS
@@ -49,7 +56,13 @@ def cautions(results: Results) -> Iterator[str]:
         )
     yield from _of_sdks(results)
     # The rest of the run's notices: those that have been put in other words are not repeated.
-    said = ("impostor comparisons support no FMR", ": gave up on ", "SDKs are not fully confined")
+    said = (
+        "impostor comparisons support no FMR",
+        ": gave up on ",
+        " not fully confined: ",
+        ", it may read ",
+        " may read its config ",
+    )
     breaches = tuple(f"({clause})" for clause in results.table("conformance").clause)
     notices = [
         notice
@@ -64,7 +77,7 @@ def cautions(results: Results) -> Iterator[str]:
 def _of_sdks(results: Results) -> Iterator[str]:
     sdks = results.summary["sdks"]
     for name, facts in sdks.items():
-        if calls := w.listed(map(w.function_name, facts["given_up"])):
+        if calls := w.listed(results.operations[name, each].label for each in facts["given_up"]):
             yield (
                 f"{name} was given up on for its {calls} calls, which nearly all failed in a "
                 "trial. The conditions that need them are absent, and no finding covers them."
@@ -74,8 +87,11 @@ def _of_sdks(results: Results) -> Iterator[str]:
             f"{name} breached the plan ({w.listed(rows.clause.unique())}); the section on failures "
             "says how."
         )
-    if not results.settings["limits"]["confine"]:
-        yield "The SDKs ran unconfined, so nothing kept them from files or the network (7.4.5)."
-    gaps = dict.fromkeys(gap for facts in sdks.values() for gap in facts["confinement"]["gaps"])
-    if gaps:
-        yield f"The SDKs were not fully confined: {'; '.join(gaps)}."
+    by_gap = defaultdict(list)
+    for name, facts in sdks.items():
+        for gap in facts["confinement"]["gaps"]:
+            by_gap[gap].append(name)
+        if readable := results.privacy.paths(facts.get("readable", ())):
+            yield f"{name} was allowed to read {readable}, where the plan allows no file (7.4.5)."
+    for gap, names in by_gap.items():
+        yield f"{w.listed(names)} ran unconfined, or not fully confined: {gap} (7.4.5)."

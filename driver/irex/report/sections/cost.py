@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from irex.report.charts.style import INK, Pen
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import Results
-from irex.sdk.irex08.calls import FUNCTIONS, MATCH, ROLE_TEMPLATE, TEMPLATE
+from irex.sdk.interface import Category
 
 _LIMIT_PEN = Pen(INK, "|", None)
 
@@ -24,9 +25,13 @@ def section(results: Results) -> Section:
     if timing.empty:
         return Section("Cost")
     machines = list(timing.machine.unique())
+    limited = timing[timing.limit_ms.notna()]
+    sources = dict.fromkeys(
+        results.operations[r.sdk, r.function].limit_source for r in limited.itertuples()
+    )
     blocks: list[Block] = [
-        f"Only the vendor's call is timed, here on {w.listed(machines)}. The limits of 7.4.1 are "
-        "on the mean, and were set for a computer of 2008.",
+        f"Only the vendor's call is timed, here on {w.listed(machines)}. A limit is on the mean."
+        + " Those of 7.4.1 were set for a computer of 2008." * ("7.4.1" in sources),
         *_distributions(results, timing),
         *_against_accuracy(results, timing),
         *table(
@@ -36,6 +41,8 @@ def section(results: Results) -> Section:
             "sdk function",
             *[text("machine", "Machine")] * (len(machines) > 1),
             numeric("calls", "Calls", w.whole),
+            *[numeric("mean_comparisons", "Comparisons in a call", w.whole)]
+            * bool(timing.mean_comparisons.notna().any()),
             numeric("mean_ms", "Mean"),
             numeric("median_ms", "Median"),
             numeric("p95_ms", "95th percentile"),
@@ -54,26 +61,27 @@ def section(results: Results) -> Section:
         ),
     ]
     slow = [
-        f"{row.sdk}'s {w.function_name(row.function)} ({w.number(row.mean_ms)} ms against "
-        f"{w.whole(row.limit_ms)})"
+        f"{row.sdk}'s {row.call} ({w.number(row.mean_ms)} ms against {row.limit_ms:,g})"
         for row in timing[timing.mean_ms > timing.limit_ms].itertuples()
     ]
-    finding = f"The mean time was over the limit of 7.4.1 for {w.listed(slow, 4)}."
-    return Section(
-        "Cost", blocks, [finding if slow else "Every mean time met the limits of 7.4.1."]
-    )
+    finding = f"Every mean time met the limits of {w.listed(sources)}."
+    if slow:
+        finding = (
+            f"The mean time was over the limit of {w.listed(sources)} for {w.listed(slow, 4)}."
+        )
+    return Section("Cost", blocks, [finding] * bool(sources))
 
 
 def _dots(results: Results, timing: pd.DataFrame) -> Iterator[Dot]:
     index = ["sdk", "function", "machine", "quantile"]
     quantiles = results.table("timing_quantiles").set_index(index).ms.to_dict()
-    for function in FUNCTIONS:
-        for row in timing[timing.function == function].itertuples():
+    for category in get_args(Category):
+        for row in timing[timing.category == category].itertuples():
             least, low, high, most = (
-                quantiles.get((row.sdk, function, row.machine, q), np.nan)
+                quantiles.get((row.sdk, row.function, row.machine, q), np.nan)
                 for q in (0, 0.05, 0.95, 1)
             )
-            name, lane = w.function_name(function), f"{row.sdk} {row.machine}"
+            name, lane = row.call, f"{row.sdk} {row.machine}"
             yield Dot(name, 0, lane, results.pen(row.sdk), row.mean_ms, (least, most), (low, high))
             yield Dot(name, 0, lane, _LIMIT_PEN, row.limit_ms)
 
@@ -81,7 +89,10 @@ def _dots(results: Results, timing: pd.DataFrame) -> Iterator[Dot]:
 def _distributions(results: Results, timing: pd.DataFrame) -> list[Block]:
     dots = list(_dots(results, timing))
     scale = log_scale([value for dot in dots for value in (dot.value, *dot.interval)])
-    legend = [*results.legend(timing.sdk), ("limit on the mean", _LIMIT_PEN)]
+    legend = [
+        *results.legend(timing.sdk),
+        *[("limit on the mean", _LIMIT_PEN)] * bool(timing.limit_ms.notna().any()),
+    ]
     caption = (
         "Time for one call. The marker is the mean, the thick bar runs from the 5th to the 95th "
         "percentile, and the thin bar from the shortest call to the longest."
@@ -95,14 +106,16 @@ def _mean(rows: pd.DataFrame, value: str, weight: str) -> pd.Series:
 
 def _against_accuracy(results: Results, timing: pd.DataFrame) -> list[Block]:
     baselines = results.baselines
-    if baselines.empty:
-        return []
-    making = timing.function.isin([TEMPLATE, *ROLE_TEMPLATE.values()])
+    each = timing.mean_comparisons.fillna(1)  # A call may make many.
+    pairs = timing.assign(mean_ms=timing.mean_ms / each, calls=timing.calls * each)
     costs = {
-        "Template time (ms)": _mean(timing[making], "mean_ms", "calls"),
-        "Comparison time (ms)": _mean(timing[timing.function == MATCH], "mean_ms", "calls"),
+        "Template time (ms)": _mean(timing[timing.category == "template"], "mean_ms", "calls"),
+        "Comparison time (ms)": _mean(pairs[pairs.category == "comparison"], "mean_ms", "calls"),
         "Template size (bytes)": _mean(results.table("templates"), "mean_bytes", "templates"),
     }
+    baselines = baselines[[any(m in cost for cost in costs.values()) for m in baselines.matcher]]
+    if baselines.empty:
+        return []
     series = []
     for row in baselines.itertuples():
         for column, cost in enumerate(costs.values()):
@@ -119,4 +132,6 @@ def _against_accuracy(results: Results, timing: pd.DataFrame) -> list[Block]:
         results.legend(baselines.matcher),
     )
     caption = f"Baseline FNMR {results.at}, with its 95% interval, against mean cost."
+    if len(baselines) < len(results.baselines):
+        caption += " A matcher that is timed only as a whole run is left out."
     return [Figure("cost-against-accuracy", caption, draw)]

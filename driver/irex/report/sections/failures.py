@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from irex.campaign.tables.ledger import ANY_OUTCOME
 from irex.report import wording as w
 from irex.report.charts.matrices import Cell, Matrix, matrix_figures
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import Results, spread
+from irex.results.names import ANY_OUTCOME
 
-_CALL = ["sdk", "function"]
+_CALL = ["sdk", "call"]
 _COUNTS = numeric("failures", "Failed", w.whole), numeric("calls", "Calls", w.whole)
 _RATE = numeric("rate", "Rate", w.percent)
 _MOST_SETTINGS = 12
@@ -67,13 +67,13 @@ def _matrices(results: Results, every: pd.DataFrame, outcomes: pd.DataFrame) -> 
     seen = outcomes.groupby(_CALL).outcome.unique().to_dict()
     cells: dict[tuple[str, str], Cell] = {}
     for row in sorted(totals.itertuples(), key=lambda row: order.index(row.sdk)):
-        label = f"{results.label(row.sdk)}: {w.function_name(row.function)}"
+        label = f"{results.label(row.sdk)}: {row.call}"
         column = w.compression_name(
             row.codec, row.setting, "\n" if totals.setting.nunique() <= 6 else ", "
         )
         cells[label, column] = Cell(row.rate)
-        for outcome in seen.get((row.sdk, row.function), ()):
-            count = failed.get((row.sdk, row.function, row.codec, row.setting, outcome), 0)
+        for outcome in seen.get((row.sdk, row.call), ()):
+            count = failed.get((row.sdk, row.call, row.codec, row.setting, outcome), 0)
             cells[f"{label}, {outcome}", column] = Cell(count / row.calls)
     if not cells:
         return []
@@ -110,7 +110,7 @@ def _findings(totals: pd.DataFrame, surveyed: str) -> Iterator[str]:
         top = sdks.loc[sdks.rate.idxmax()]
         yield (
             f"{sdks.failures.sum():,} of {sdks.calls.sum():,} calls to the SDKs failed{surveyed}. "
-            f"The highest rate was that of {top.sdk}'s {w.function_name(top.function)} calls, "
+            f"The highest rate was that of {top.sdk}'s {top.call} calls, "
             f"{w.percent(top.rate)}."
         )
     elif len(sdks):

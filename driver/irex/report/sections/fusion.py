@@ -17,10 +17,14 @@ from irex.report.results import Results, batches
 _RULES = {
     "z-score": ("sum of z-scores", Pen("#555555", "^", (4, 1.5), filled=False)),
     "impostor-cdf": ("sum of impostor CDFs", Pen("#909090", "v", (1, 1.2), filled=False)),
+    "log-impostor-cdf": (
+        "sum of log impostor CDFs",
+        Pen("#707070", "s", (5, 1.5, 1, 1.5), filled=False),
+    ),
     "likelihood-ratio": ("likelihood ratio", Pen("#000000", "D", (), filled=False)),
 }
 _EYES = {"left": nth_pen(4), "right": nth_pen(5)}
-# The findings quote one rule that is fixed beforehand: the best of three would flatter fusion.
+# The findings quote one rule that is fixed beforehand: the best of four would flatter fusion.
 _QUOTED = "likelihood-ratio"
 _KINDS = {"matchers": "matchers", "eyes": "left with right eyes"}
 _PANELS = 3

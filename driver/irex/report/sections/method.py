@@ -37,16 +37,20 @@ def method(results: Results) -> Section:
             "target, with no interpolation. The equal error rate (EER) is the mean of the two "
             "rates where they are closest, and d′ is the distance between the mean genuine and "
             "impostor scores, in pooled standard deviations.",
-            "Comparisons that share a subject are not independent. A bootstrap over subjects "
-            f"(seed {settings['seed']}) measures how much a rate varies, and the 95% interval is "
-            "a binomial one for the number of independent trials that would vary as much. "
-            "When no error was seen, the bound counts subjects, not comparisons. Differences from "
-            "the baseline are paired, by Newcombe's method. The band of a DET curve applies the "
-            "smallest such number of trials among its operating points to the whole curve. All "
-            "intervals are at a fixed threshold, and none is widened for the number of conditions "
-            "or for showing the worst of several.",
-            "Figures and findings use the strictest target FMR that the data supports, or the "
-            f"loosest if it supports none: here {w.chosen(results.target)}%. The files in the "
+            "Comparisons that share a subject are not independent. The spread between subjects "
+            "shows how much a rate varies, and the 95% interval is a binomial one for the number "
+            "of independent trials that would vary as much. "
+            + (
+                "It leaves room for a few subjects who fail outright and are missing from the "
+                "corpus. At a target FMR it is widened by how far FNMR moves between the impostor "
+                "scores that bound the true threshold. A difference from the baseline is bounded "
+                "from each subject's change in errors, and from both thresholds. "
+            )
+            * results.allows_for_threshold
+            + "No interval is widened for the number of conditions, or for showing the worst of "
+            "several.",
+            "Figures and findings use the strictest target FMR at which 30 false matches are "
+            f"expected, or else the loosest: here {w.chosen(results.target)}%. The files in the "
             "tables folder hold every target and every digit. The points of the DET curves, the "
             "timing quantiles and the list of failed calls are in those files alone.",
         ],
@@ -102,6 +106,7 @@ def provenance(results: Results) -> Section:
             text("kinds", "Makes kinds", lambda kinds: ", ".join(map(str, kinds))),
             Column("Matcher", _matcher),
             text("confinement", "Confined by", _confinement),
+            *[text("readable", "May read", results.privacy.paths)] * ("readable" in sdks),
             *[text("sha256", "SHA-256")] * ("sha256" in sdks),
         ),
         *table(
@@ -122,6 +127,9 @@ def provenance(results: Results) -> Section:
 
 
 def _matcher(sdk: Any) -> str:
-    if isinstance(interface := sdk.get("interface"), str):
-        return interface
-    return f"option {sdk['template_option']:.0f}" if sdk["matcher"] else "no"
+    """Older folders name the interface of executables alone."""
+    interface = sdk["interface"] if isinstance(sdk.get("interface"), str) else "IREX 08"
+    if not sdk["matcher"]:
+        return "no"
+    option = sdk["template_option"]
+    return interface if pd.isna(option) else f"{interface}, option {option:.0f}"

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from irex.campaign.quality_sources import SDK
 from irex.metrics.quality_discard import DISCARD_LIMIT
 from irex.report import wording as w
 from irex.report.charts.lines import Axis, Series, draw_lines
@@ -19,6 +18,7 @@ from irex.report.charts.style import GREY, INK, Pen, nth_pen, shortened
 from irex.report.columns import Column, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import Results, batches
+from irex.results.names import FROM_SDK
 
 TITLE = "Quality"
 _SHOWN = 0.5  # No system discards more than half.
@@ -74,7 +74,7 @@ def _sources(results: Results) -> _Sources:
     pens: list[Pen] = []
     for number, row in enumerate(results.table("quality_sources").to_dict("records"), 1):
         pen = nth_pen(len(results.sdks) + number - 1)
-        if row["origin"] == SDK and (parts := _WITH_KINDS.fullmatch(row["source"])):
+        if row["origin"] == FROM_SDK and (parts := _WITH_KINDS.fullmatch(row["source"])):
             sdk, kinds = results.privacy.name(parts[1]), parts[2] or ""
             name, label = sdk + kinds, results.label(sdk) + kinds
             pen = pen if results.pen(sdk) in pens else results.pen(sdk)

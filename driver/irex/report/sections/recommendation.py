@@ -4,7 +4,6 @@ import math
 
 import pandas as pd
 
-from irex.campaign.tables.verdicts import NOT_SHOWN
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
 from irex.report.charts.lines import Axis
@@ -14,6 +13,7 @@ from irex.report.columns import Column, Row, numeric, table
 from irex.report.document import Block, Section, figures
 from irex.report.results import VARIANT, Results
 from irex.report.sections.sufficiency import margin_of, verdict_of
+from irex.results.names import NOT_SHOWN
 
 _PENS = {
     "recommended": Pen(INK, "D", None),

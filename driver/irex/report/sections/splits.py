@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from irex.campaign.conditions import BASELINE
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
 from irex.report.charts.lines import Axis
@@ -11,6 +10,7 @@ from irex.report.charts.style import shortened
 from irex.report.columns import CONDITION, Column, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import Results
+from irex.results.names import BASELINE
 
 _GROUP = (
     text("column", "Column"),
@@ -27,20 +27,27 @@ def section(results: Results) -> Section:
     blocks: list[Block] = []
     if len(baseline):
         blocks.append(
-            "Each group is counted at the threshold of its whole condition. Groups have no "
-            "intervals, and a small one may differ by chance: look at the counts."
+            "Each group is counted at the threshold of its whole condition. Its 95% intervals "
+            "are at that threshold. Groups whose intervals overlap widely may differ by chance."
         )
     for number, (column, groups) in enumerate(baseline.groupby("column", sort=False), 1):
         blocks += _figures(results, f"split{number}", column, groups)
     caption = f"Error rates of each group on the baseline, {results.at}."
-    blocks += table("splits-baseline", caption, baseline, "matcher", *_GROUP, "fnmr fmr")
+    blocks += table(
+        "splits-baseline",
+        caption,
+        baseline,
+        "matcher",
+        *_GROUP,
+        "fnmr fnmr_interval fmr fmr_interval",
+    )
     blocks += table(
         "splits",
         f"Error rates of each group in every other condition, {results.at}.",
         rows[rows.scenario != BASELINE],
         CONDITION,
         *_GROUP,
-        "fnmr fmr",
+        "fnmr fnmr_interval fmr fmr_interval",
         print_up_to=0,
     )
     return Section("Where the errors lie", [*blocks, *_worst(results)])
@@ -55,14 +62,16 @@ def _figures(results: Results, name: str, column: str, rows: pd.DataFrame) -> li
         label = " → ".join(shortened(value or "(empty)", 0.9) for value in values)
         labels[values] = f"{label} #{len(labels) + 1}" if label in labels.values() else label
     dots = [
-        Dot(label, place, row.matcher, results.pen(row.matcher), rate)
+        Dot(label, place, row.matcher, results.pen(row.matcher), rate, (low, high))
         for row in rows.itertuples()
         if (label := labels.get((row.enrollment_value, row.verification_value), ""))
-        for place, rate in enumerate((row.fnmr, row.fmr))
+        for place, (rate, low, high) in enumerate(
+            [(row.fnmr, row.fnmr_low, row.fnmr_high), (row.fmr, row.fmr_low, row.fmr_high)]
+        )
     ]
     columns = [
-        Axis(observed_rate_scale(rows.fnmr), "FNMR (%)"),
-        Axis(observed_rate_scale(rows.fmr), "FMR (%)"),
+        Axis(observed_rate_scale(rows.fnmr, rows.fnmr_high), "FNMR (%)"),
+        Axis(observed_rate_scale(rows.fmr, rows.fmr_high), "FMR (%)"),
     ]
     caption = (
         f"Baseline error rates by {column}, from enrollment to verification image. The threshold "

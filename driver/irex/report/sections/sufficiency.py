@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from irex.campaign.tables.verdicts import NOT_SHOWN
 from irex.report import wording as w
 from irex.report.charts.forest import GUIDE_PEN, ZERO_PEN, Dot, Guide, forests
 from irex.report.charts.lines import Axis
@@ -12,6 +11,7 @@ from irex.report.charts.scales import linear_scale
 from irex.report.columns import CONDITION, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import SCENARIOS, VARIANT, Results, worst
+from irex.results.names import NOT_SHOWN
 
 DIFFERENCE = "FNMR minus the baseline's (percentage points)"
 

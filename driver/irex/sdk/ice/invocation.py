@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from irex.errors import InputError
 from irex.formats.ice.matrix import FLT_MAX, Sense, read_matrix
+from irex.imaging.capture import SourceImage
 from irex.sandbox.bundle.watch import Watch
 from irex.sandbox.limits import Failure, Limits
 from irex.sandbox.machine import MachineFault, faults_named
@@ -24,7 +25,6 @@ from irex.sdk.ice.installation import installation_environment
 from irex.sdk.ice.outputs import complaint, is_plain_file
 from irex.sdk.ice.participant import Participant
 from irex.sdk.ice.qualities import Qualities, read_qualities
-from irex.sdk.ice.staging import Exhibit
 from irex.sdk.ice.tree import WRITABLE
 
 BAD_MATRIX = "bad matrix"
@@ -64,8 +64,8 @@ def time_limit(limits: Limits, targets: int, queries: int) -> float:
 
 def invoke(
     participant: Participant,
-    targets: Sequence[Exhibit],
-    queries: Sequence[Exhibit],
+    targets: Sequence[SourceImage],
+    queries: Sequence[SourceImage],
     limits: Limits,
     scratch: Path,
     sense: Sense | None = None,

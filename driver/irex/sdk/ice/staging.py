@@ -1,8 +1,7 @@
 """The inputs of one run of a participant, laid out so that they say nothing of identity."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from PIL import Image
 from irex.formats import Eye, Sensor
 from irex.formats.ice.parameters import UNKNOWN_DEVICE, IceParameters, write_ice_parameters
 from irex.formats.ice.sigset import MODALITIES, Presentation, Signature, write_sigset
-from irex.imaging.rasters import Pixels
+from irex.imaging.capture import SourceImage
 
 # Paths as the executable is given them, from the top of its tree.
 INPUTS = "../inputs"
@@ -26,20 +25,13 @@ LOG = "../output/ice.log"
 _FILE_TIME = 1_149_120_000  # 1 June 2006.
 
 
-@dataclass(frozen=True, slots=True)
-class Exhibit:
-    """An image to show. `content` is a hash of it, which alone decides its place in a sigset."""
-
-    content: str
-    eye: int
-    sensor: int
-    pixels: Callable[[], Pixels]
-
-
 def stage(
-    tree: Path, targets: Sequence[Exhibit], queries: Sequence[Exhibit]
+    tree: Path, targets: Sequence[SourceImage], queries: Sequence[SourceImage]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Write the inputs beside the tree. Returns the row of each query and column of each target."""
+    """Write the inputs beside the tree. Returns the row of each query and column of each target.
+
+    The hash of an image's content alone decides its place in a sigset.
+    """
     (tree / IMAGES).mkdir(parents=True)
     (tree.parent / "output").symlink_to(tree / "output")
     columns = _stage_side(tree, TARGET, targets)
@@ -55,14 +47,16 @@ def signature_name(sigset: str, place: int) -> str:
     return f"{1 if sigset == TARGET else 2}{place:05d}"
 
 
-def _stage_side(tree: Path, sigset: str, side: Sequence[Exhibit]) -> NDArray[np.intp]:
+def _stage_side(tree: Path, sigset: str, side: Sequence[SourceImage]) -> NDArray[np.intp]:
     order = sorted(range(len(side)), key=lambda at: side[at].content)
     signatures = []
     # Files are made in the order shown, since their inodes and change times keep that order.
     for place, at in enumerate(order):
         name = signature_name(sigset, place)
         file = tree / IMAGES / f"{name}.tif"
-        Image.fromarray(side[at].pixels()).save(file)  # Pixels alone: a header may name a subject.
+        Image.fromarray(side[at].raster().pixels).save(
+            file
+        )  # Pixels alone: a header may name a subject.
         os.utime(file, (_FILE_TIME, _FILE_TIME))
         modality = MODALITIES[Eye(side[at].eye)]
         signatures.append(Signature(name, (Presentation(file.name, name, modality, "tiff"),)))
@@ -70,7 +64,7 @@ def _stage_side(tree: Path, sigset: str, side: Sequence[Exhibit]) -> NDArray[np.
     return np.argsort(order)
 
 
-def _device(side: Sequence[Exhibit]) -> str:
+def _device(side: Sequence[SourceImage]) -> str:
     names = {sensor.value: sensor.name for sensor in Sensor if sensor != Sensor.UNKNOWN}
-    sensors = {exhibit.sensor for exhibit in side}
+    sensors = {image.sensor for image in side}
     return names.get(sensors.pop(), UNKNOWN_DEVICE) if len(sensors) == 1 else UNKNOWN_DEVICE

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from irex.binding import native
-from irex.formats import Eye, Kind, Record, Scan, Sensor
-from irex.imaging.rasters import Pixels
+from irex.formats import Kind
+from irex.imaging.capture import Capture
 from irex.sandbox.limits import Failure
-
-Role = Literal["enrollment", "verification"]
+from irex.sdk.interface import Role
 
 PRODUCE: dict[int, str] = {
     Kind.CROPPED: "convert_raster_to_cropped_rectilinear",
@@ -48,19 +47,6 @@ def score_failure(code: int, score: float) -> Failure | None:
     if code:
         return returned(code)
     return None if 0 <= score < math.inf else Failure("invalid score", repr(score))
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Capture:
-    """A raw image, and what the SDK is told about it."""
-
-    pixels: Pixels
-    eye: int = Eye.UNKNOWN
-    sensor: int = Sensor.UNKNOWN
-    scan: int = Scan.PROGRESSIVE
-
-    def record(self) -> Record:
-        return Record.from_pixels(self.pixels, eye=self.eye, sensor=self.sensor, scan=self.scan)
 
 
 @dataclass(frozen=True, slots=True)

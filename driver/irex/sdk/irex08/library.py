@@ -14,9 +14,9 @@ from irex.sandbox.confinement import Confinement, is_in_system
 from irex.sandbox.limits import Failure, Limits
 from irex.sandbox.machine import faults_named
 from irex.sandbox.supervisor import LoadFailed
+from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls, locate
 from irex.sdk.irex08.bundling import Surroundings
-from irex.sdk.irex08.calls import Role
 from irex.sdk.irex08.loader import Code, Loader
 
 # Every Linux has these.

@@ -5,8 +5,9 @@ import warnings
 from irex.errors import InputError
 from irex.formats import Kind, Record, decode_record
 from irex.formats.iris.record_rules import Finding, echo_findings, header_findings
+from irex.imaging.capture import Capture
 from irex.sandbox.limits import Failure
-from irex.sdk.irex08.calls import Capture, Reply
+from irex.sdk.irex08.calls import Reply
 
 MALFORMED = "malformed record"
 

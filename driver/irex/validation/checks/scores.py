@@ -3,8 +3,8 @@
 from statistics import fmean
 from typing import get_args
 
+from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls
-from irex.sdk.irex08.calls import Role
 from irex.validation.bench import Observation, Problem, Verdict, problem
 from irex.validation.evidence import Evidence
 

@@ -1,0 +1,1 @@
+"""What a campaign compares: its images, pairs, conditions and SDKs."""

@@ -1,0 +1,1 @@
+"""Naming the units of work, and running those that are not stored."""

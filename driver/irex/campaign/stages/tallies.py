@@ -1,0 +1,98 @@
+"""What one pass over a condition's blocks adds up, for one class of comparisons."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from irex.campaign.design.pair_counts import PairCounts
+from irex.metrics.ladder import Scores
+from irex.metrics.shift import Shift, shift_of
+from irex.results.pairs import Mask, Pairs
+from irex.results.units import GENUINE, IMPOSTOR
+
+WORST_PAIRS = 10
+SAMPLED_CHANGES = 1 << 20  # Quantiles of more impostor changes than this come from a sample.
+
+
+class WorstPair(NamedTuple):
+    score: float
+    enrollment: int
+    verification: int
+
+
+class ErrorTally:
+    """The errors at several thresholds by image, by group at the first few, and the worst pairs."""
+
+    def __init__(
+        self, counts: PairCounts, which: int, thresholds: Sequence[float], grouped: int
+    ) -> None:
+        self._splits, self._which, self._thresholds = counts.splits, which, thresholds
+        self.by_image = np.zeros((len(thresholds), len(counts.subjects)), np.int64)
+        self.by_split = [[split.no_counts() for split in counts.splits] for _ in range(grouped)]
+        self.worst: list[WorstPair] = []
+
+    def _wrong(self, scores: Scores, threshold: float) -> Any:
+        return ~(scores <= threshold) if self._which == GENUINE else scores <= threshold
+
+    def add(self, pairs: Pairs, mask: Mask, scores: Scores) -> None:
+        sign = -1 if self._which == GENUINE else 1
+        badness = -scores if self._which == GENUINE else scores
+        bound = sign * self.worst[-1].score if len(self.worst) == WORST_PAIRS else np.inf
+        worse = np.flatnonzero(badness < bound)
+        if worse.size > WORST_PAIRS:
+            worse = worse[np.argpartition(badness[worse], WORST_PAIRS)[:WORST_PAIRS]]
+        widest = (min if self._which == GENUINE else max)(self._thresholds)
+        wrong = np.flatnonzero(self._wrong(scores, widest))
+        if not (wrong.size or worse.size):
+            return
+        cells = np.flatnonzero(mask)
+        found = (scores[worse], *pairs.images_of(cells[worse]))
+        self.worst += map(WorstPair, *(values.tolist() for values in found))
+        self.worst = sorted(self.worst, key=lambda pair: sign * pair.score)[:WORST_PAIRS]
+        for place, threshold in enumerate(self._thresholds):
+            images = pairs.images_of(cells[wrong[self._wrong(scores[wrong], threshold)]])
+            for side in images:
+                np.add.at(self.by_image[place], side, 1)
+            if place < len(self.by_split):
+                for split, counts in zip(self._splits, self.by_split[place], strict=True):
+                    split.count_pairs(counts, *images)
+
+
+class ChangeTally:
+    """The changes from the baseline's scores. A comparison that failed in either is left out."""
+
+    def __init__(self, counts: PairCounts, which: int, seed: int) -> None:
+        self._subjects, self._which = counts.subjects, which
+        self._totals, self._counts = np.zeros(counts.subjects.size), counts.by_image[which].copy()
+        self._share = 1.0 if which == GENUINE else SAMPLED_CHANGES / counts.totals[which]
+        self._random = np.random.default_rng(seed)
+        self._sample: list[Scores] = []
+
+    def add(self, pairs: Pairs, mask: Mask, scores: Scores, baseline: Scores) -> None:
+        with np.errstate(invalid="ignore", over="ignore"):
+            changes = kept = scores - baseline
+        if not (usable := np.isfinite(changes)).all():
+            for side in pairs.images_of(np.flatnonzero(mask)[~usable]):
+                np.subtract.at(self._counts, side, 1)
+            changes, kept = np.where(usable, changes, 0), changes[usable]
+        if changes.size == mask.size:
+            matrix = changes.reshape(mask.shape)
+        else:
+            matrix = np.zeros(mask.shape)
+            matrix[mask] = changes
+        self._totals[pairs.verification.images] += matrix.sum(axis=1)
+        self._totals[pairs.enrollment.images] += matrix.sum(axis=0)
+        if self._share < 1 and kept.size:
+            size = self._random.binomial(kept.size, self._share)
+            kept = kept[self._random.integers(kept.size, size=size)]
+        self._sample.append(kept)
+
+    def shift(self, spread: float) -> Shift:
+        # Both images of a genuine pair are one subject's.
+        twice = 2 if self._which == GENUINE else 1
+        totals, counts = (
+            np.bincount(self._subjects, e) / twice for e in (self._totals, self._counts)
+        )
+        sample = np.concatenate(self._sample)
+        return shift_of(totals, counts, sample, spread, impostor=self._which == IMPOSTOR)

@@ -1,0 +1,1 @@
+"""The results folder: its store, tables and provenance. It writes and reads, and runs nothing."""
