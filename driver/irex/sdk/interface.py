@@ -208,7 +208,10 @@ class SdkSession:
     def build_gallery(
         self, templates: Iterable[bytes | None], folder: Path
     ) -> Batch[Failure | None]:
-        """Leave in an empty folder all that searches need. Entries are known by their places."""
+        """Leave in an empty folder all that searches need. Entries are known by their places.
+
+        A failed template is None, and is still an entry. The folder is moved afterwards.
+        """
         raise NotImplementedError
 
     def search(
