@@ -140,6 +140,14 @@ class AnalysisSection(Section):
     splits: Annotated[tuple[str, ...], BeforeValidator(_listed)] | None = None
 
 
+class IdentificationSection(Section):
+    fpir: Several[Annotated[Number, Field(gt=0, le=1)]] = (0.01, 0.001)
+    ranks: Several[Annotated[Whole, Field(ge=1)]] = (1, 10)
+    candidates: Annotated[Whole, Field(ge=1, le=10_000)] = 50
+    eyes: Several[Keyword[Literal["one", "both"]]] = ("one", "both")
+    non_mated_share: Annotated[Number, Field(ge=0, lt=1)] = 0.3
+
+
 class _Bundle(Section):
     """An SDK's files, and how it is confined."""
 
@@ -206,6 +214,7 @@ class Settings(Section):
     polar: PolarSection = PolarSection()
     surveys: SurveysSection = SurveysSection()
     analysis: AnalysisSection = AnalysisSection()
+    identification: IdentificationSection | None = None
     limits: LimitsSection = LimitsSection()
 
     @model_validator(mode="before")
