@@ -106,6 +106,7 @@ def test_four_bare_columns_of_images_against_themselves_are_not_bobs(read):
     [
         ("a a x .9\nb b x .8\nc c x .3\na b x .5\nb c x .2\nc a x .1\na attack x .7\n", {}),
         ("mated;non-mated\n0,9;0,5\n0,8;0,2\n0,3;0,1\n", {}),
+        ("genuine,impostor\n.9,\n,.5\n,.2\n.8,\n.3,\n,.1\n", {}),
         (".5 .9\n.2 .8\n.1 .3\n", {"columns": "impostor,genuine"}),
         (
             "7 .9 A\n7 .8 A\n7 .3 A\n7 .5 B\n7 .2 B\n7 .1 B\n",
@@ -126,6 +127,21 @@ def test_other_layouts_and_statements(read, text, options):
     assert classes(read(text, **options)) == RIGHT
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("true_id", "101100"),
+        ("country_code", "000400"),
+        ("spoof", [".1"] * 6),
+        ("time", [".4"] * 6),
+    ],
+)
+def test_columns_that_only_sound_important_change_nothing(read, heading, cells):
+    rows = zip("111000", [*RIGHT[0], *RIGHT[1]], cells, strict=True)
+    text = "".join(f"{label},{score},{cell}\n" for label, score, cell in rows)
+    assert classes(read(f"label,id_score,{heading}\n{text}")) == RIGHT
+
+
 def test_a_quoted_line_break_may_fall_between_chunks(read, monkeypatch):
     monkeypatch.setattr(lines, "CHUNK_BYTES", 23)
     text = "label,note,score\n" + "".join(f'{n % 2},"a\nb\nc\nd\ne",{n}.5\n' for n in range(150))
@@ -142,7 +158,9 @@ def test_two_stray_quotes_do_not_swallow_the_rows_between_them(read):
 def test_the_shorter_of_two_class_columns_has_no_failures_at_its_end(read):
     scores = read("genuine,impostor\n0.9,0.5\n,0.2\n0.8,0.1\n,0.3\nNA,0.4\n")
     np.testing.assert_equal(classes(scores), ([0.9, np.nan, 0.8], [0.5, 0.2, 0.1, 0.3, 0.4]))
-    assert scores.how_read()["left_out"] == [{"reason": "the genuine column has ended", "rows": 2}]
+    assert scores.how_read()["left_out"] == [
+        {"reason": "the genuine column is empty to its end", "rows": 2}
+    ]
 
 
 def test_a_failed_call_may_leave_anything_for_its_score(read):
@@ -207,4 +225,5 @@ def test_missing_and_repeated_trials_are_reported(read):
     }
     with pytest.raises(InputError, match=r"s, line 7: .* another score than at s, line 1"):
         read(scores + "m1 t1 0.7\n", trials=trials)
+    assert classes(read(scores, trials=trials, where="trials:2!=t1")) == ([0.8, 0.3], [0.5, 0.2])
     assert advised(read, scores + "m1 t7 0.7\n", trials=trials + "m1 t7 spoof\n") == [RIGHT]

@@ -10,12 +10,12 @@ from irex.formats.scores.files.opening import open_tables
 from irex.formats.scores.files.source import Source, open_source
 from irex.formats.scores.hints import Statements
 from irex.formats.scores.intake import Intake
+from irex.formats.scores.judging.passes import read_tables
 from irex.formats.scores.table import Table
 from irex.formats.scores.tables.headings import names_a_score
-from irex.formats.scores.tables.passes import read_tables
 from irex.formats.scores.tables.profiles import profiles
-from irex.formats.scores.tables.trials import joined, label_columns
 from irex.formats.scores.text.matrix import TextMatrix, read_text_matrix
+from irex.formats.scores.trials.joining import joined, label_columns
 
 
 class Files:

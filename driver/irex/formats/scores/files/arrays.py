@@ -197,10 +197,10 @@ def _columns(source: Source, name: str, array: Any, hints: Hints) -> list[tuple[
         return [(heading, shape[long], sliced(long, *[0] * (len(shape) - 1)))]
     if len(shape) == 2 and min(shape) <= _MOST_COLUMNS and not shape[0] == shape[1] > 2:
         return [("", shape[long], sliced(long, at)) for at in range(min(shape))]
-    raise Unclear(
+    raise InputError(
         f"{source.path}: an array of shape {shape}; expected a row for each comparison. A matrix "
-        "needs ids: save it as CSV, with the subjects along the top and down the side",
-        [choice("Every cell is a score", "--columns", f"{source.path}:all")] * (len(shape) == 2),
+        "needs ids: save it as CSV, with the subjects along the top and down the side. If it is a "
+        "list of one class, --columns all reads every cell"
     )
 
 

@@ -1,1 +1,1 @@
-"""What the columns of a table mean: the readings that may fit, and the evidence for each."""
+"""What a table's headings and cells mean, and its comparisons under one reading."""

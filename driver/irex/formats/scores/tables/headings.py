@@ -47,6 +47,8 @@ _TRUTHS = _words(
     """genuine is_genuine mated is_mated groundtruth impostor is_impostor imposter is_imposter
     is_target targettype target_type"""
 )
+_TRUE = _words("true truth actual gt")
+_OF_A_PAIR = _words("ground label labels class match y is same pair type value target result")
 _LABELS = {
     LabelName.LABEL: _words("label labels same is_same"),
     LabelName.VAGUE: _words("class pair y target"),
@@ -67,6 +69,10 @@ _CLASS_NAMES = {
 }
 _CODES = _words("returncode retcode rc errorcode errcode statuscode exitcode returnstatus")
 _STATUSES = _words("status error err code ret failed failure")
+_OF_A_CALL = _words(
+    "is has match matcher compare comparison verify call sdk api result message msg"
+)
+_SUCCESSES = _words("success successful succeeded ok valid assigned")
 _ATTACKS = re.compile(r"(.*_)?(attack|spoof)(_type|_id)?")
 _COUNTS = _words("count counts frequency freq")
 _SIDES = [
@@ -81,7 +87,6 @@ _SIDES = [
     ("target_{}", "query_{}"),
     ("claimed_{}", "real_{}"),
     ("gallery_{}", "search_{}"),
-    ("candidate_{}", "search_{}"),
     *((f"{{}}{one}", f"{{}}{other}") for one, other in (("1", "2"), ("_1", "_2"), ("_a", "_b"))),
 ]
 _SUBJECTS = ("subject", "subject_id", "identity", "person", "reference_id", "id", "")
@@ -103,7 +108,9 @@ def names_a_score(heading: str) -> bool:
 
 
 def names_another_number(heading: str) -> bool:
-    """Such as a quality score, or a score's threshold."""
+    """Such as a time, a quality score, or a score's threshold."""
+    if names_a_score(heading):
+        return not {"quality", "threshold"}.isdisjoint(_words_of(heading))
     return not _OTHER_NUMBERS.isdisjoint(_words_of(heading))
 
 
@@ -124,7 +131,7 @@ def label_name(heading: str) -> LabelName:
     words, name = _words_of(heading), canonical(heading)
     if not _DECISIONS.isdisjoint(words):
         return LabelName.DECISION
-    if name in _TRUTHS or {"true", "truth", "actual", "gt"} & set(words):
+    if name in _TRUTHS or (set(words) <= _TRUE | _OF_A_PAIR and _TRUE & set(words)):
         return LabelName.TRUTH
     return next((kind for kind, known in _LABELS.items() if name in known), LabelName.NONE)
 
@@ -140,7 +147,12 @@ def names_a_code(heading: str) -> bool:
 
 
 def names_a_status(heading: str) -> bool:
-    return _words_of(heading)[-1] in _STATUSES
+    words = set(_words_of(heading))
+    return bool(words & _STATUSES) and words <= _STATUSES | _OF_A_CALL
+
+
+def names_a_success(heading: str) -> bool:
+    return _words_of(heading)[-1] in _SUCCESSES
 
 
 def names_an_attack(heading: str) -> bool:

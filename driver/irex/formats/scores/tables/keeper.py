@@ -1,5 +1,7 @@
 """Puts the rows of the reading that is used into the intake, with their ids and what to warn of."""
 
+from collections import Counter
+
 import numpy as np
 
 from irex.errors import InputError, warn
@@ -9,6 +11,7 @@ from irex.formats.scores.score_set import Ids
 from irex.formats.scores.table import MAX_ID_LENGTH, Run, coded, equal_cells
 from irex.formats.scores.tables.headings import canonical, names_a_group, sense_of
 from irex.formats.scores.tables.rows import RowReader, Rows
+from irex.formats.scores.tables.selection import AN_ATTACK
 from irex.formats.text.tidy import restore
 
 
@@ -73,8 +76,8 @@ class Keeper:
             columns |= BY_IDS
         layout = "histogram" if reading.counted else reading.layout
         intake.describe(path, f"{layout}, {table.form}", **columns)
-        for reason, count in reader.left_out.items():
-            if count:
+        for reason, count in (reader.left_out + Counter(table.left_out)).items():
+            if reason in reader.left_out or reason.endswith(AN_ATTACK):
                 warn(f"{path}: {count:,} rows are left out where {reason}")
         if self._own_impostors:
             warn(

@@ -1,4 +1,4 @@
-"""The words and numbers that call a comparison genuine or impostor."""
+"""The words and numbers that call a comparison genuine or impostor, or a call a success."""
 
 import re
 from typing import Any
@@ -19,6 +19,9 @@ _IMPOSTOR = """impostor imposter imp i nonmated nonmate nonmatch nomatch mismatc
     nontarget nontgt negative neg"""
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _CLASSES = dict.fromkeys(_GENUINE.split(), True) | dict.fromkeys(_IMPOSTOR.split(), False)
+_SUCCESS = re.compile(
+    r"|[+-]?0+([.,]0*)?|0x0+|false|none|(.*::)?(ok|success(ful)?|succeeded)", re.I
+)
 
 
 def spelling(label: str) -> str:
@@ -35,6 +38,10 @@ def is_label(cell: str) -> bool:
 def is_class_word(cell: str) -> bool:
     """One that can hardly be anything but a label, unlike 1, "yes" or "g"."""
     return spelling(cell) in _CLASSES and len(cell) > 1
+
+
+def is_failure(code: str) -> bool:
+    return _SUCCESS.fullmatch(code.strip()) is None
 
 
 class LabelReader:

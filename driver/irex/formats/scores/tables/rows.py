@@ -12,10 +12,9 @@ from irex.formats.scores.hints import CLASSES, EYES, SUBJECTS
 from irex.formats.scores.intake import Mask, classes_by_identity
 from irex.formats.scores.score_set import BLOCK_ROWS, Scores
 from irex.formats.scores.table import Run, Table, coded, equal_cells, rows_with
-from irex.formats.scores.tables.codes import is_failure
-from irex.formats.scores.tables.labels import LabelReader
+from irex.formats.scores.tables.labels import LabelReader, is_failure
 from irex.formats.scores.tables.numbers import NumberReader
-from irex.formats.scores.tables.reading import Reading
+from irex.formats.scores.tables.roles import Reading
 
 MAX_COUNTED = 2_000_000_000
 OPPOSITE_EYES = "one subject's left eye is compared with the right"
@@ -80,7 +79,7 @@ class RowReader:
             self.labels.finish()
         self.numbers.finish()
         for which, blanks in self._blanks.items():
-            self.left_out[f"the {CLASSES[which]} column has ended"] += blanks
+            self.left_out[f"the {CLASSES[which]} column is empty to its end"] += blanks
 
     def _unpadded(self, run: Run, at: int) -> Run:
         return run.where(np.asarray(run.cells[at].is_valid())) if self.table.lengths else run
@@ -90,7 +89,10 @@ class RowReader:
         scores = (
             self.numbers.read(run.cells[at], run.place) if counts is None else self._scores(run)
         )
-        if counts is None and not self.table.lengths:
+        if counts is None and self.reading.one_score_a_row:
+            self.left_out[f"the {CLASSES[genuine]} column is empty"] += int(np.isnan(scores).sum())
+            scores = scores[~np.isnan(scores)]
+        elif counts is None and not self.table.lengths:
             # The shorter column is padded. An empty cell is a failure only if a score follows it.
             filled = np.flatnonzero(~np.isnan(scores))
             end = int(filled[-1]) + 1 if filled.size else 0

@@ -157,8 +157,12 @@ def _first_data(
     rows: list[_Row], body: list[_Row], width: int, delimiter: str, labelled: bool
 ) -> _Row:
     def is_data(row: _Row) -> bool:
-        if row.comment or row.cells == ["", *map(str, range(width - 1))] != [""]:
-            return False  # The second is the header that pandas gives to bare numbers.
+        if row.comment:
+            return False
+        if delimiter != SPACE and row is rows[0] and width > 1:  # pandas' header of bare numbers.
+            indexed = row.cells[:1] == [""] and _counts_up(row.cells[1:])
+            if indexed or (_counts_up(row.cells) and _is_unlike_the_rest(body, width)):
+                return False
         if row.has_value and len(row.cells) == width:
             return True
         if len(row.cells) == width - 1 and len(split_line(row.text, delimiter)) >= width:
@@ -172,6 +176,10 @@ def _first_data(
         return not labelled and width > 1 and bool(row.cells) and is_number(row.cells[-1])
 
     return next((row for row in rows if is_data(row)), body[-1])
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return cells == [str(number) for number in range(len(cells))]
 
 
 def _is_unlike_the_rest(body: list[_Row], width: int) -> bool:
@@ -195,6 +203,8 @@ def _matrix(rows: list[_Row], body: list[_Row], delimiter: str, widest: int) -> 
         edge = header.cells if cornerless else header.cells[1:]
         corner = "" if cornerless else header.cells[0]
         ids = {row.cells[0] for row in below}
+        if len(ids) > len(edge) <= _WIDEST_LIST and _counts_up(edge):
+            continue  # pandas has numbered the rows and the columns of a table.
         if (
             len(edge) > 1
             and all(edge)

@@ -7,7 +7,7 @@ from enum import IntEnum
 from irex.formats.scores.choices import Choice
 from irex.formats.scores.hints import CLASSES, SUBJECTS
 from irex.formats.scores.table import Table
-from irex.formats.scores.tables.headings import Roles, names_a_count, reference
+from irex.formats.scores.tables.headings import Roles, reference
 
 LAST_RESORT = 5  # The rank of a column that hardly looks the part.
 
@@ -44,7 +44,9 @@ class Reading:
     trust: Trust = Trust.USUAL
     last_is_score: bool = False
     counted: bool = False
+    declined: tuple[str, ...] = ()  # Roles to be stated as absent, unless it has them.
     strange_labels: bool = False
+    one_score_a_row: bool = False  # Of a column for each class, the other is then empty.
 
     def having(self, **roles: int) -> "Reading":
         return replace(self, roles=self.roles | roles)
@@ -76,8 +78,7 @@ class Reading:
             shown = {*roles, *(SUBJECTS if set(SUBJECTS) <= set(self.roles) else ())}
             listed = (places.get(at) for at in range(table.width))
             return ",".join(role if role in shown else "skip" for role in map(str, listed))
-        absent = {"label": self.by_ids, "count": any(map(names_a_count, table.headings))}
-        absent["code"] = not any(table.headings)
+        absent = {"label": self.by_ids} | dict.fromkeys(self.declined, True)
         stated = table.hints.stated | {role: "" for role, say in absent.items() if say}
         stated |= {role: reference(table, at) for role, at in roles.items()}
         return ",".join(f"{role}={column}" for role, column in stated.items())

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from irex.errors import InputError
 from irex.formats.scores.choices import Choice
 from irex.formats.scores.intake import Intake
+from irex.formats.scores.judging.evidence import Evidence
 from irex.formats.scores.table import Run, Table
-from irex.formats.scores.tables.evidence import Evidence
 from irex.formats.scores.tables.keeper import Keeper
-from irex.formats.scores.tables.reading import Reading, choice_of
+from irex.formats.scores.tables.roles import Reading, choice_of
 from irex.formats.scores.tables.rows import RowReader
 
 
@@ -23,7 +23,10 @@ class Attempt:
         self, tables: Sequence[Table], readings: Sequence[Reading], intake: Intake | None = None
     ) -> None:
         self.tables, self.readings, self.intake = tables, readings, intake
-        self.reading = max(readings, key=lambda each: (each.score_rank, not each.score_named))
+        # Of two lists, the one that is more in doubt speaks for both.
+        self.reading = max(
+            readings, key=lambda r: (r.trust, r.score_rank, not r.score_named, len(r.deciding))
+        )
         self.rank = sum(each.score_rank for each in readings), self.reading.class_rank
         self.evidence = Evidence()
         self.fault: InputError | None = None

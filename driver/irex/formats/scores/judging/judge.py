@@ -5,21 +5,19 @@ to evidence. If more than one is left standing, the user is asked.
 """
 
 from irex.errors import InputError, warn
-from irex.formats.scores.choices import Unclear, choice
-from irex.formats.scores.table import Table
-from irex.formats.scores.tables.attempt import Attempt
+from irex.formats.scores.choices import Unclear
+from irex.formats.scores.judging.attempt import Attempt
+from irex.formats.scores.judging.no_reading import no_reading
 from irex.formats.scores.tables.headings import (
     LabelName,
     label_name,
-    listed,
-    names_classes,
-    reference,
 )
 from irex.formats.scores.tables.profiles import Profile
-from irex.formats.scores.tables.reading import LAST_RESORT, Trust
+from irex.formats.scores.tables.roles import LAST_RESORT, Trust
 
 _PLAUSIBLE, _GOOD = 0.7, 0.85  # Separations that a poor matcher reaches, and a fair one.
 _MOST_CHOICES = 8
+_FEWEST_GENUINE = 4
 
 
 def judge(attempts: list[Attempt], columns: list[Profile]) -> Attempt:
@@ -42,7 +40,7 @@ def judge(attempts: list[Attempt], columns: list[Profile]) -> Attempt:
     standing = _standing(sorted(distinct, key=attempts.index))
     _raise_faults(place, attempts, standing, columns)
     leader = standing[0]
-    twins = [each for each in fitting if each.evidence.figures == leader.evidence.figures]
+    twins = [each for each in fitting if each.evidence.figures[0] == leader.evidence.figures[0]]
     # Labels and ids that agree cannot both be a matcher's decisions.
     confirmed = len({each.reading.by_ids for each in twins if not each.reading.strange_labels}) > 1
     suspect = _suspicion(leader) if not confirmed else ""
@@ -108,7 +106,7 @@ def _standing(attempts: list[Attempt]) -> list[Attempt]:
 
     left = [each for each in attempts if not is_hollow(each)] or attempts
     if any(each.evidence.telling and each.reading.trust < Trust.ON_REQUEST for each in left):
-        left = [each for each in left if _is_named(each) or not each.evidence.blind]
+        left = [each for each in left if _is_named(each) or not _is_chance(each)]
     # Of two columns that are named as the truth, the one that looks less like a decision.
     truths = [each for each in left if each.reading.class_named and each.rank == left[0].rank]
     for sound in truths:
@@ -118,6 +116,15 @@ def _standing(attempts: list[Attempt]) -> list[Attempt]:
             label = sound.reading.roles.get("label")
             left = [e for e in left if e not in doubtful or e.reading.roles.get("label") == label]
     return left
+
+
+def _is_chance(attempt: Attempt) -> bool:
+    """The scores say nothing of the classes, or two columns happen to agree on a few rows."""
+    reading, evidence = attempt.reading, attempt.evidence
+    few = evidence.genuine.count < _FEWEST_GENUINE and not evidence.telling
+    return not reading.counted and (
+        evidence.blind or (reading.by_ids and not reading.class_named and few)
+    )
 
 
 def _name(attempt: Attempt) -> LabelName:
@@ -167,8 +174,9 @@ def _suspicion(attempt: Attempt) -> str:
     return ""
 
 
-def _order_of_advice(attempt: Attempt) -> tuple[bool, bool]:
-    return bool(_suspicion(attempt)), "code" not in attempt.reading.roles
+def _order_of_advice(attempt: Attempt) -> tuple[bool, ...]:
+    reading, telling = attempt.reading, attempt.evidence.telling
+    return bool(_suspicion(attempt)), not reading.counted, not telling, "code" not in reading.roles
 
 
 def _remark(attempt: Attempt) -> str:
@@ -235,35 +243,3 @@ def _warn(place: str, leader: Attempt, others: list[Attempt], suspect: str) -> N
                 f"{table.title(at or 0)} may be; --score-column states it"
             )
             return
-
-
-def no_reading(table: Table, columns: list[Profile]) -> InputError:
-    if table.width == 1:
-        return InputError(
-            f"{table.path}: a score with no label; give lists as --genuine and --impostor, or the "
-            "labels as --trials"
-        )
-    numbers = [at for at, column in enumerate(columns) if column.fractional]
-    if len(numbers) == 2 and table.width <= 3:
-        one, other = (reference(table, at) for at in numbers)
-        return Unclear(
-            f"{table.path}: two columns of scores, and nothing tells genuine from impostor",
-            (
-                choice(
-                    f"Column {a} is genuine, column {b} is impostor",
-                    "--columns",
-                    f"{table.hints.scope}genuine={a},impostor={b}",
-                )
-                for a, b in ((one, other), (other, one))
-            ),
-        )
-    if names_classes(table.headings) or not any(column.numeric for column in columns):
-        return InputError(
-            f"{table.path}: no column is clearly the score; name it with --score-column; "
-            f"{listed(table)}"
-        )
-    return InputError(
-        f"{table.path}: nothing tells genuine from impostor; name a column of labels with "
-        "--label-column, two of subjects with --columns enrollment=COLUMN,verification=COLUMN, "
-        f"or a list of trials with --trials; {listed(table)}"
-    )

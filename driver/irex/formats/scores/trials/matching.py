@@ -1,18 +1,17 @@
-"""Scores in one file and their classes in another, as in Kaldi, VoxCeleb and NIST's SRE."""
+"""Which score belongs to which trial."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from irex.errors import InputError, warn
-from irex.formats.scores.choices import Unclear, choice
 from irex.formats.scores.hints import SUBJECTS
-from irex.formats.scores.table import ROWS_AT_ONCE, Run, Table, coded, common_codes, equal_cells
+from irex.formats.scores.table import Table, coded, common_codes, equal_cells
 from irex.formats.scores.tables import headings as names
 from irex.formats.scores.tables.profiles import Profile, profiles
 
@@ -21,28 +20,28 @@ Numbers = NDArray[np.int64]
 _MOST_ID_COLUMNS = 4
 
 
-def label_columns(table: Table, columns: list[Profile]) -> list[int]:
-    """The likeliest columns of labels."""
-    if stated := table.hints.stated.get("label"):
-        return [names.column_of(table, stated)]
-    found = [at for at, c in enumerate(columns) if c.may_be_labels(table.hints.genuine_label)]
-    named = [at for at in found if names.label_name(table.headings[at]) <= names.LabelName.LABEL]
-    known = [at for at in found if columns[at].labels <= {"0", "1", "-1"}]
-    return named or [at for at in found if columns[at].class_words] or known or found
-
-
-class _Whole:
+class Whole:
     """A table in memory."""
 
     def __init__(self, table: Table) -> None:
         self.table, self.profiles = table, profiles(table)
-        runs = list(table.runs(range(table.width)))
-        self.columns = [pa.chunked_array([r.cells[at] for r in runs]) for at in range(table.width)]
-        self.columns = [each.combine_chunks() for each in self.columns]
-        self._places = [run.place for run in runs]
-        self._starts = np.cumsum([0, *(run.size for run in runs)])
+        parts: list[list[Any]] = [[] for _ in self.profiles]
+        self._places, sizes = [], [0]
+        for run in table.runs(range(table.width)):
+            self._places.append(run.place)
+            sizes.append(run.size)
+            for at, part in enumerate(parts):
+                part.append(run.cells[at])
+        self.columns = [self._compact(parts.pop(0), each) for each in self.profiles]
+        self._starts = np.cumsum(sizes)
         self.size = int(self._starts[-1])
         self._coded: dict[int, tuple[list[str], NDArray[Any]]] = {}
+
+    @staticmethod
+    def _compact(parts: list[Any], profile: Profile) -> Any:
+        column = pa.chunked_array(parts)
+        repeats = pa.types.is_string(column.type) and not profile.fractional
+        return (column.dictionary_encode() if repeats else column).combine_chunks()
 
     def place(self, row: int) -> str:
         run = int(np.searchsorted(self._starts, row, "right")) - 1
@@ -71,79 +70,7 @@ class _Whole:
         return np.compress(~equal_cells(column.take(rows), column.take(others)), rows)
 
 
-def joined(scores: Table, trials: Table) -> Table:
-    """The scores' own columns and then the trials', with a row for each trial that has a score."""
-    left, right = _Whole(scores), _Whole(trials)
-    label = _label(right)
-    stated = {role: column for role, column in scores.hints.stated.items() if role != "label"}
-    left_out: dict[str, int] = {}
-    if scores.width == 1:
-        if left.size != right.size:
-            raise InputError(
-                f"{scores.path}: {left.size:,} scores without ids, but {trials.path} has "
-                f"{right.size:,} trials"
-            )
-        warn(f"{scores.path}: has no ids, so it is taken to be in the order of {trials.path}")
-        rows = partners = np.arange(left.size)
-        ids = [scores.width + at for at in right.ids([label])[:2]]
-    else:
-        pairs = _id_columns(left, right, label)
-        ids = [own for own, _ in pairs]
-        rows, partners = _matched(left, right, pairs, label, left_out)
-    if len(ids) > 1:
-        stated |= {side: str(at + 1) for side, at in zip(SUBJECTS, ids, strict=False)}
-    stated["label"] = str(scores.width + label + 1)
-    if not stated.get("score"):  # The trials' own numbers are no scores.
-        free = [at for at in range(scores.width) if at not in ids and left.profiles[at].numeric]
-        stated |= {"score": str(free[0] + 1)} if len(free) == 1 else {}
-    own = set(map(names.canonical, scores.headings))
-    added = ["" if names.canonical(each) in own else each for each in trials.headings]
-    added[label] = added[label] or ("" if "label" in own else "label")
-
-    def runs(wanted: Sequence[int]) -> Iterator[Run]:
-        for first in range(0, rows.size, ROWS_AT_ONCE):
-            mine, theirs = (each[first : first + ROWS_AT_ONCE] for each in (rows, partners))
-            cells = {
-                at: left.columns[at].take(mine)
-                if at < scores.width
-                else right.columns[at - scores.width].take(theirs)
-                for at in wanted
-            }
-
-            def place(row: int, mine: Numbers = mine, theirs: Numbers = theirs) -> str:
-                return f"{left.place(mine[row])}, with {right.place(theirs[row])}"
-
-            yield Run(cells, place)
-
-    titles = {
-        scores.width + at: f"{trials.title(at)} of {trials.path}" for at in range(trials.width)
-    }
-    hints = replace(
-        scores.hints, stated=stated, width=None, where=scores.hints.where + trials.hints.where
-    )
-    form = f"{scores.form}, joined with a list of trials"
-    return Table(
-        scores.path, form, scores.headings + added, runs, hints, scores.delimiter, left_out, titles
-    )
-
-
-def _label(trials: _Whole) -> int:
-    table = trials.table
-    found = label_columns(table, trials.profiles)
-    if len(found) == 1:
-        return found[0]
-    raise Unclear(
-        f"{table.path}: no one column is clearly the trials' label; {names.listed(table)}",
-        (
-            choice(
-                f"The class is in {table.title(at)}", "--columns", f"{table.path}:label={at + 1}"
-            )
-            for at in found or [at for at, each in enumerate(trials.profiles) if each.labels]
-        ),
-    )
-
-
-def _keys(left: _Whole, right: _Whole, pairs: Sequence[tuple[int, int]]) -> tuple[Numbers, Numbers]:
+def _keys(left: Whole, right: Whole, pairs: Sequence[tuple[int, int]]) -> tuple[Numbers, Numbers]:
     """A number for each row of either file, equal where the ids are."""
     keys: Numbers = np.zeros(left.size + right.size, np.int64)
     for number, (own, other) in enumerate(pairs):
@@ -153,7 +80,7 @@ def _keys(left: _Whole, right: _Whole, pairs: Sequence[tuple[int, int]]) -> tupl
     return keys[: left.size], keys[left.size :]
 
 
-def _id_columns(left: _Whole, right: _Whole, label: int) -> list[tuple[int, int]]:
+def id_columns(left: Whole, right: Whole, label: int) -> list[tuple[int, int]]:
     """The two on which most rows agree, and any more that are needed to tell trials apart."""
     own, theirs = left.ids([]), right.ids([label])
     shared = [
@@ -167,10 +94,11 @@ def _id_columns(left: _Whole, right: _Whole, label: int) -> list[tuple[int, int]
     choices = [[p, q] for p, q in permutations(shared, 2) if p[0] < q[0] and p[1] != q[1]]
 
     def matches(pairs: list[tuple[int, int]]) -> int:
-        return int(np.intersect1d(*_keys(left, right, pairs)).size)
+        mine, other = _keys(left, right, pairs)
+        return int(pc.count_distinct(pc.filter(mine, pc.is_in(mine, pa.array(other)))).as_py())
 
     def distinct(pairs: list[tuple[int, int]]) -> int:
-        return sum(np.unique(keys).size for keys in _keys(left, right, pairs))
+        return sum(len(pc.unique(keys)) for keys in _keys(left, right, pairs))
 
     # Where all pairs were compared both ways round, the order of the columns decides.
     choices.sort(key=lambda pairs: pairs[0][1] > pairs[1][1])
@@ -189,16 +117,16 @@ def _id_columns(left: _Whole, right: _Whole, label: int) -> list[tuple[int, int]
     return best
 
 
-def _row(whole: _Whole, row: int) -> str:
+def _row(whole: Whole, row: int) -> str:
     return '"' + " ".join(str(column[row].as_py())[:60] for column in whole.columns[:6]) + '"'
 
 
-def _matched(
-    left: _Whole, right: _Whole, pairs: list[tuple[int, int]], label: int, left_out: dict[str, int]
+def matched(
+    left: Whole, right: Whole, pairs: list[tuple[int, int]], label: int, left_out: dict[str, int]
 ) -> tuple[Numbers, Numbers]:
     """The rows of the scores that count, and the trial of each. Every trial counts once."""
 
-    def report(whole: _Whole, rows: Numbers, reason: str) -> None:
+    def report(whole: Whole, rows: Numbers, reason: str) -> None:
         if rows.size:
             left_out[reason] = rows.size
             warn(

@@ -1,21 +1,20 @@
 """The readings that may fit a table, going by its headings and its first rows."""
 
 from dataclasses import replace
-from itertools import combinations
+
+import numpy as np
 
 from irex.errors import InputError
-from irex.formats.scores.hints import CLASSES, IMAGES, SUBJECTS
+from irex.formats.scores.choices import Unclear, choice
+from irex.formats.scores.hints import CLASSES, SUBJECTS
+from irex.formats.scores.judging.classes import class_readings
+from irex.formats.scores.judging.codes import with_codes_and_counts
+from irex.formats.scores.judging.histogram import shape_of_counts
 from irex.formats.scores.table import Table
 from irex.formats.scores.tables import headings as names
-from irex.formats.scores.tables.codes import with_codes_and_counts
-from irex.formats.scores.tables.headings import LabelName, Roles
-from irex.formats.scores.tables.labels import spelling
+from irex.formats.scores.tables.headings import Roles
 from irex.formats.scores.tables.profiles import Profile
-from irex.formats.scores.tables.reading import LAST_RESORT, Reading, Trust
-
-_BOB = {4: (0, 1, 0, 2), 5: (0, 2, 1, 3)}  # The columns of the subjects, then of the images.
-_MOST_ID_COLUMNS = 8
-_UNNAMED = LabelName.NONE + 1  # The rank of classes that no heading names, where others are named.
+from irex.formats.scores.tables.roles import LAST_RESORT, Reading, Trust, choice_of
 
 
 def readings_of(table: Table, columns: list[Profile], genuine: bool | None) -> list[Reading]:
@@ -36,7 +35,7 @@ def readings_of(table: Table, columns: list[Profile], genuine: bool | None) -> l
         roles.pop("label", None)
         starts = [Reading("list", roles, class_named=True)]
     else:
-        starts = _class_readings(table, columns, roles)
+        starts = class_readings(table, columns, roles)
     if hints.histogram and genuine is not None and table.width <= 2 and "count" not in roles:
         starts = [starts[0].having(count=table.width - 1)]
     found = [each for start in starts for each in _with_scores(table, columns, start, genuine)]
@@ -49,7 +48,7 @@ def _column_for_each_class(
     """With a column of scores beside them, or as a histogram, the two columns are counts."""
     wanted = [role for which, role in CLASSES.items() if genuine in (None, which)]
     roles = {role: stated[role] for role in CLASSES.values() if role in stated}
-    if roles and not set(wanted) <= set(roles):
+    if len(roles) == 1:
         raise InputError(f"{table.path}: --columns needs both genuine and impostor, or neither")
     named = not roles
     if named and not {"score", "label", "count"} & set(stated):
@@ -58,7 +57,7 @@ def _column_for_each_class(
                 at
                 for at, heading in enumerate(table.headings)
                 if names.class_of(heading) is which
-                and columns[at].numeric
+                and (columns[at].numeric or columns[at].distinct == {""})
                 and (table.width == 2 or not set(columns[at].values) <= {0, 1})
             ]
             roles |= {role: found[0]} if len(found) == 1 else {}
@@ -66,6 +65,9 @@ def _column_for_each_class(
     if not roles:
         return []
     reading = Reading("a column for each class", {role: roles[role] for role in wanted}, True, True)
+    one, other = (~np.isnan(columns[at].values) for at in roles.values())
+    if one.size == other.size and not (one & other).any():
+        reading = replace(reading, one_score_a_row=True)
     counts = replace(reading, layout="histogram", counted=True)
     if "score" in stated:
         return [counts.having(score=stated["score"])]
@@ -80,105 +82,17 @@ def _column_for_each_class(
         and table.headings[at]
         and not names.names_another_number(table.headings[at])
     ]
-    return (bins or [counts]) if table.hints.histogram else [*bins, reading]
-
-
-def _class_readings(table: Table, columns: list[Profile], roles: Roles) -> list[Reading]:
-    """Each way to tell genuine from impostor: a column of labels, or two of subjects."""
-    stated, headless = table.hints.stated, not any(table.headings)
-    by_ids = [Reading("ids and scores", roles, class_named=True, class_rank=1)]
-    by_ids = by_ids if SUBJECTS[0] in roles else []
-    if "label" in roles:
-        return [Reading("labels and scores", roles, class_named=True)]
-    if table.hints.width or ("label" in stated and by_ids):
-        return by_ids
-    free = [at for at in range(table.width) if at not in roles.values()]
-    pairs = [] if SUBJECTS[0] in roles else _id_pairs(columns, free)
-    found = by_ids
-    if "label" not in stated:
-        found += _label_readings(table, columns, roles, free, pairs)
-    if SUBJECTS[0] in roles:
-        return found
-    bob = _BOB.get(table.width, ())
-    loose = headless or (table.delimiter == " " and not names.names_classes(table.headings))
-    if loose and bob and not any(columns[at].fractional or at not in free for at in bob[:2]):
-        ids = dict(zip((*SUBJECTS, *IMAGES), bob, strict=True))
-        layout = f"bob's {table.width} columns"
-        found.append(Reading(layout, ids | roles, ids_named=False, last_is_score=True))
-    for pair in pairs:
-        ids = dict(zip(SUBJECTS, pair, strict=True))
-        guess = Reading("ids and scores", roles | ids, class_rank=1 if loose else _UNNAMED)
-        found.append(replace(guess, ids_named=False, trust=Trust.NEEDS_EVIDENCE))
-    return found
-
-
-def _id_pairs(columns: list[Profile], free: list[int]) -> list[tuple[int, int]]:
-    """Columns that have values in common, as the two sides of a comparison do."""
-    ids = [
-        at
-        for at in free
-        if not (columns[at].fractional or columns[at].class_words or "" in columns[at].distinct)
-        and not (columns[at].serial or (columns[at].mostly_zero and columns[at].values.any()))
-        and not (len(columns[at].labels) == 2 and set(columns[at].values) <= {-1, 0, 1})
-    ]
-    return [
-        (one, other)
-        for one, other in combinations(ids[:_MOST_ID_COLUMNS], 2)
-        if columns[one].distinct & columns[other].distinct
-    ]
-
-
-def _label_readings(
-    table: Table,
-    columns: list[Profile],
-    roles: Roles,
-    free: list[int],
-    pairs: list[tuple[int, int]],
-) -> list[Reading]:
-    stated = table.hints.genuine_label
-    kinds = {at: names.label_name(table.headings[at]) for at in free}
-    known = [at for at in free if columns[at].may_be_labels(stated)]
-    if stated and (holding := [at for at in known if spelling(stated) in columns[at].labels]):
-        free = known = holding
-    truths = [at for at in free if kinds[at] <= LabelName.LABEL and not columns[at].fractional]
-    truths = [at for at in truths if at in known or len(columns[at].labels) == 2] or truths
-    found = []
-    for at in free:
-        heading, column = table.headings[at], columns[at]
-        # Two words that irex does not know. A file that is sorted by class may start with one.
-        few = 1 if table.width == 2 or kinds[at] < LabelName.NONE else 2
-        strange = stated is None and few <= len(column.labels) <= 2 and not column.known_labels
-        if not (at in truths or at in known or strange):
-            continue
-        if names.names_a_code(heading) or names.names_an_attack(heading):
-            continue
-        reading = Reading("labels and scores", roles | {"label": at}, strange_labels=strange)
-        if at in truths:
-            reading = replace(reading, class_named=True)
-        elif kinds[at] != LabelName.NONE:
-            trust = Trust.ON_REQUEST if kinds[at] == LabelName.DECISION else Trust.USUAL
-            reading = replace(reading, class_rank=max(kinds[at], LabelName.VAGUE), trust=trust)
-        elif strange and not column.class_words:
-            reading = replace(reading, class_rank=_UNNAMED + 1)
-        elif heading and table.width > 2 and column.class_words:
-            reading = replace(reading, class_rank=LabelName.NONE)
-        elif heading and table.width > 2:
-            reading = replace(reading, class_rank=_UNNAMED, trust=Trust.NEEDS_EVIDENCE)
-        elif SUBJECTS[0] not in roles:
-            ids = _likely_ids(columns, [each for each in free if each != at], pairs)
-            reading = replace(reading.having(**ids), ids_named=False)
-        found.append(reading)
-    return found
-
-
-def _likely_ids(columns: list[Profile], free: list[int], pairs: list[tuple[int, int]]) -> Roles:
-    """Beside a label, ids change no count. They are subjects only if the labels bear that out."""
-    texts = [at for at in free if not columns[at].numeric and len(columns[at].distinct) > 1]
-    for one, other in pairs:
-        equal = map(str.__eq__, columns[one].cells, columns[other].cells)
-        if {one, other} <= set(free) and any(equal):
-            return dict(zip(SUBJECTS, (one, other), strict=True))
-    return dict(zip(IMAGES, texts, strict=True)) if len(texts) == 2 else {}
+    if table.hints.histogram:
+        return bins or [counts]
+    if named and not bins and any(shape_of_counts(columns[at]) == "bell" for at in roles.values()):
+        raise Unclear(
+            f"{table.path}: the numbers look like the counts of a histogram, and not like scores",
+            [
+                choice("Row k, from 0, counts the scores equal to k", "--histogram", "both"),
+                choice_of([table], [replace(reading, roles=roles)]),
+            ],
+        )
+    return [*bins, reading]
 
 
 def _with_scores(

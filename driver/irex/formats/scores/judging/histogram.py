@@ -1,6 +1,7 @@
 """Whether a list of one class may be a histogram, which looks just like a list of whole scores."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -14,14 +15,17 @@ from irex.formats.scores.tables.headings import names_a_count, names_classes
 from irex.formats.scores.tables.profiles import SAMPLE_ROWS, Profile
 
 _FEWEST_BINS = 5
+_STRETCHES = 20
 _SMOOTH, _VERY_SMOOTH = 0.4, 0.8  # The correlation of each count with the next.
 
 
 def refuse_histograms(tables: Sequence[Table], columns: list[list[Profile]]) -> None:
-    """Scores come in any order, or sorted. Counts rise and fall smoothly, and end in a tail."""
+    """Of whole scores. Bins that are fractions cannot be ids, and `codes` proposes their counts."""
     bins = [_bins(table, each) for table, each in zip(tables, columns, strict=True)]
     values = [each[-1].values for each in columns]
-    shapes = [None if b is None else _shape(c) for b, c in zip(bins, columns, strict=True)]
+    shapes = [
+        None if b is None else shape_of_counts(c[-1]) for b, c in zip(bins, columns, strict=True)
+    ]
     if not any(shapes):
         return
     counted = [bool(shape) for shape in shapes]
@@ -45,7 +49,7 @@ def refuse_histograms(tables: Sequence[Table], columns: list[list[Profile]]) -> 
     which = "both" if all(counted) else CLASSES[counted[0]]
     as_counts, as_scores = (
         tuple(("--columns", f"{table.path}:{roles[table.width - 1]}") for table in found)
-        for roles in (("count", "score,count"), ("score", _as_scores(columns[counted.index(True)])))
+        for roles in (("count", "score,count"), ("score", "skip,score"))
     )
     rule = "Line k, from 0, counts the scores equal to k"
     raise Unclear(
@@ -61,17 +65,13 @@ def refuse_histograms(tables: Sequence[Table], columns: list[list[Profile]]) -> 
     )
 
 
-def _as_scores(columns: list[Profile]) -> str:
-    return "score,skip" if columns[0].fractional else "skip,score"
-
-
 def _bins(table: Table, columns: list[Profile]) -> Scores | None:
     """The score that each line would count, if the last column could be counts at all."""
     counts, hints = columns[-1], table.hints
     named = any(map(names_a_count, table.headings)) or names_classes(
         table.headings, as_columns=True
     )
-    if hints.stated or hints.histogram or named or table.width > 2:
+    if hints.stated or hints.histogram or named or table.width > 2 or columns[0].fractional:
         return None
     if not counts.whole or counts.values.size < 2 or counts.values.min() < 0:
         return None
@@ -81,12 +81,11 @@ def _bins(table: Table, columns: list[Profile]) -> Scores | None:
     return columns[0].values if (steps > 0).all() or (steps < 0).all() else None
 
 
-def _shape(columns: list[Profile]) -> str | None:
-    counts = columns[-1].values
-    if columns[1:] and columns[0].fractional:  # Sorted scores, each with a whole number.
-        even = np.ptp(steps := np.abs(np.diff(columns[0].values))) < steps.min() / 100
-        enough = counts.size >= _FEWEST_BINS and not columns[-1].mostly_zero
-        return "bell" if counts.max() > 1 and (enough or (even and counts.size > 2)) else None
+def shape_of_counts(column: Profile) -> Literal["bell", "slope"] | None:
+    """Scores come in any order, or sorted. Counts rise and fall smoothly, and end in a tail."""
+    counts = column.values
+    if not (column.whole and counts.size and counts.min() >= 0):
+        return None
     roots = np.sqrt(counts) - np.sqrt(counts).mean()
     if counts.size < _FEWEST_BINS or not roots.any():
         return None
@@ -96,6 +95,10 @@ def _shape(columns: list[Profile]) -> str | None:
     has_tail = partial or min(counts[0], counts[-1]) <= counts.max() / 10
     if not has_tail or smoothness < _SMOOTH or (steps >= 0).all() or (ordered and partial):
         return None
+    if counts.size >= 2 * _STRETCHES:  # Scores that are sorted within each search rise many times.
+        means = np.array([stretch.mean() for stretch in np.array_split(roots, _STRETCHES)])
+        if np.abs(np.diff(means)).sum() >= 3 * np.ptp(means):
+            return None
     return "bell" if smoothness > _VERY_SMOOTH and not ordered and counts.size >= 12 else "slope"
 
 

@@ -5,13 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 from irex.formats.scores.intake import Intake
+from irex.formats.scores.judging.attempt import Attempt
+from irex.formats.scores.judging.candidates import readings_of
+from irex.formats.scores.judging.codes import warn_of_unused
+from irex.formats.scores.judging.histogram import refuse_histograms
+from irex.formats.scores.judging.judge import judge, outclassed
+from irex.formats.scores.judging.no_reading import no_reading
 from irex.formats.scores.table import Run, Table
-from irex.formats.scores.tables.attempt import Attempt
-from irex.formats.scores.tables.candidates import readings_of
-from irex.formats.scores.tables.histogram import refuse_histograms
-from irex.formats.scores.tables.judge import judge, no_reading, outclassed
 from irex.formats.scores.tables.profiles import Profile, profiles
-from irex.formats.scores.tables.reading import Reading
+from irex.formats.scores.tables.roles import Reading
 from irex.formats.scores.tables.selection import selected
 
 _MOST_READINGS = 32
@@ -36,7 +38,10 @@ def read_tables(tables: Sequence[Table]) -> Intake:
     if winner.intake is None:
         winner = Attempt(tables, winner.readings, Intake())
         _run([winner])
-    return winner.kept()
+    intake = winner.kept()
+    for each in zip(tables, columns, winner.readings, strict=True):
+        warn_of_unused(*each)
+    return intake
 
 
 def _readings(tables: Sequence[Table], columns: list[list[Profile]]) -> list[Sequence[Reading]]:

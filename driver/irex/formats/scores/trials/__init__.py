@@ -1,0 +1,1 @@
+"""Scores in one file and their classes in another, as in Kaldi, VoxCeleb and NIST's SRE."""
