@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
 project(irex_driver LANGUAGES C)
+include(sdk_stub/cxx.cmake)
 
 add_subdirectory(sdk_stub)
 
@@ -25,8 +26,17 @@ target_link_libraries(irex08-host PRIVATE -Wl,--no-as-needed m pthread ${CMAKE_D
 
 set(native irex/_native)
 install(TARGETS irex_host irex-launcher irex08-host DESTINATION ${native})
-install(FILES include/irex.h ${irex08}/host.h ${sandbox}/sandbox.h driver/native/numeric.h
-        DESTINATION ${native})
+install(FILES include/irex.h include/frvt1N.h include/frvt_structs.h ${irex08}/host.h
+        ${sandbox}/sandbox.h driver/native/numeric.h DESTINATION ${native})
 install(TARGETS irex_gabor LIBRARY DESTINATION ${native}/gabor)
 install(TARGETS irex_ordinal LIBRARY DESTINATION ${native}/ordinal)
 install(TARGETS irex_crop_only LIBRARY DESTINATION ${native}/crop-only)
+
+if(IREX_HAS_CXX)
+  add_executable(irex10-host driver/native/irex10/host.cpp)
+  target_include_directories(irex10-host PRIVATE include ${sandbox})
+  target_compile_options(irex10-host PRIVATE -Wall -Wextra)
+  target_link_libraries(irex10-host PRIVATE -Wl,--no-as-needed m pthread ${CMAKE_DL_LIBS})
+  install(TARGETS irex10-host DESTINATION ${native})
+  install(TARGETS irex_gabor_1n LIBRARY DESTINATION ${native}/gabor-1n/lib)
+endif()

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name CMakeLists.txt)
+NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name '*.cpp' -o -name CMakeLists.txt)
 PACKAGES := $(shell find driver/irex -name __init__.py)
 
 .PHONY: demo test lint install clean results bench bench-scale

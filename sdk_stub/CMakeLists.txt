@@ -1,6 +1,7 @@
 # The reference SDKs. Each target gives <binary dir>/<sdk>/libIREX.so.
 cmake_minimum_required(VERSION 3.15)
 project(irex_reference_sdks LANGUAGES C)
+include(cxx.cmake)
 
 option(IREX_PORTABLE "Match with the portable scalar popcount only" OFF)
 
@@ -64,3 +65,14 @@ endfunction()
 add_reference_sdk(irex_gabor gabor gabor.c irex_stub_cropping irex_stub_recognition)
 add_reference_sdk(irex_ordinal ordinal ordinal.c irex_stub_cropping irex_stub_recognition)
 add_reference_sdk(irex_crop_only crop-only crop_only.c irex_stub_cropping)
+
+# An IREX 10 submission: <binary dir>/gabor-1n/lib/libfrvt_1N_gabor_000.so.
+if(IREX_HAS_CXX)
+  add_library(irex_gabor_1n SHARED gabor-1n/gabor_1n.cpp gabor-1n/raster.c gabor/gabor.c)
+  target_link_libraries(irex_gabor_1n PRIVATE irex_stub_cropping irex_stub_recognition m)
+  target_link_options(irex_gabor_1n PRIVATE
+    "-Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/gabor-1n/exports.map")
+  set_target_properties(irex_gabor_1n PROPERTIES
+    OUTPUT_NAME frvt_1N_gabor_000
+    LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/gabor-1n/lib)
+endif()

@@ -152,6 +152,10 @@ class Host:
         """Raise an IrexError if the machine may be why a call in this host failed."""
         self._vigil.check(self._last_words)
 
+    def check_disk(self) -> None:
+        """Raise an IrexError if its disk was full, even though its work seemed to succeed."""
+        self._vigil.check_disk()
+
     def send(self, request: bytes) -> None:
         self._write(guest.REQUEST.pack(len(request), self._arena.size) + request)
 

@@ -35,6 +35,14 @@ class LoadFailed(IrexError):
     def __str__(self) -> str:
         return f"{self.args[0]} no longer loads: {self.cause}"
 
+    def explained(self, died: str) -> str:
+        """The cause, after `died` if that is a failure, and the attempts that were blocked."""
+        blocked = "".join(
+            f"; blocked before that, {each}" + (each.read and f", which {each.read_line} allows")
+            for each in list(self.conduct.attempts)[:10]
+        )
+        return f"{died if isinstance(self.cause, Failure) else ''}{self.cause}{blocked}"
+
 
 class Supervisor:
     """Keeps one host for an SDK. An adapter derives from it and gives `launch` and `prepare`.

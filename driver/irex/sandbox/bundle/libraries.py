@@ -40,7 +40,7 @@ def rivals(library: Path, nearby: Sequence[Path], entry_points: Iterable[str]) -
     """
     others = {path.resolve() for path in nearby} - {library.resolve()}
     names = list(entry_points)
-    sdks = [path for path in others if _defines(path, names)]
+    sdks = [path for path in others if defines(path, names)]
     if not sdks:
         return set()
     own = _linked([library], nearby)
@@ -58,7 +58,8 @@ def _linked(libraries: Iterable[Path], nearby: Sequence[Path]) -> set[Path]:
     return found
 
 
-def _defines(path: Path, names: Sequence[str]) -> bool:
+def defines(path: Path, names: Sequence[str]) -> bool:
+    """Whether a library exports any of these symbols."""
     content = path.read_bytes() if os.access(path, os.R_OK) else b""
     held = [name for name in names if f"{name}\0".encode() in content]
     return bool(held and dynamic_section(path, held)[1])
@@ -78,3 +79,14 @@ def dynamic_section(path: Path, symbols: Iterable[str] = ()) -> tuple[list[str],
         except (ELFError, ValueError, OverflowError):
             pass  # What is no library is for the loader to refuse.
     return [], []
+
+
+def why_not_loaded(path: Path, cause: str) -> str:
+    """The loader's complaint about a library, in plain words."""
+    if found := re.match(r"(.+?): cannot open shared object file: No such file", cause):
+        return f"{path.name} needs {found[1]}, which is neither beside it nor installed"
+    if found := re.match(r"(.+?): cannot open shared object file: Permission", cause):
+        return f"{path.name} needs {found[1]}, which a confined SDK cannot read; put it beside it"
+    if found := re.search(r"undefined symbol: (\S+)", cause):
+        return f"{path.name} needs the symbol {found[1]}, but names no library that has it"
+    return f"{path} cannot be loaded: {cause}"

@@ -11,7 +11,7 @@ from irex.errors import InputError, warn
 from irex.formats import Kind
 from irex.sandbox.bundle import config_of, located
 from irex.sandbox.confinement import Confinement, is_in_system
-from irex.sandbox.limits import Failure, Limits
+from irex.sandbox.limits import Limits
 from irex.sandbox.machine import faults_named
 from irex.sandbox.supervisor import LoadFailed
 from irex.sdk.interface import Role
@@ -147,13 +147,7 @@ def _try(path: Path, loader: Loader) -> tuple[Loader, Confinement]:
         try:
             return loader, loader.live_host().confinement
         except LoadFailed as error:
-            died = f"{path} failed while loading: " if isinstance(error.cause, Failure) else ""
-            blocked = "".join(
-                f"; blocked before that, {each}"
-                + (each.read and f", which {each.read_line} allows")
-                for each in list(error.conduct.attempts)[:10]
-            )
-            raise InputError(f"{died}{error.cause}{blocked}") from None
+            raise InputError(error.explained(f"{path} failed while loading: ")) from None
 
 
 def why_missing(path: Path, functions: Iterable[str]) -> str:

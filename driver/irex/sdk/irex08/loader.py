@@ -1,14 +1,13 @@
 """Hosts that load one library. Their program is driver/native/irex08/host.c."""
 
 import os
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from irex.binding import native, native_program
 from irex.sandbox.bundle import Bundle
-from irex.sandbox.bundle.libraries import LIBRARY_FOLDERS
+from irex.sandbox.bundle.libraries import LIBRARY_FOLDERS, why_not_loaded
 from irex.sandbox.confinement import is_in_system
 from irex.sandbox.host import Host
 from irex.sandbox.launch import Launch
@@ -72,7 +71,7 @@ class Loader(Supervisor):
         answer = host.receive(max(self.limits.call_seconds, _LEAST_LOADING_SECONDS))
         if answer.startswith(b"!"):
             complaint = self.watch.reworded(os.fsdecode(answer[1:]))
-            raise self.refusal(_why_not_loaded(self._code.archive or self._code.library, complaint))
+            raise self.refusal(why_not_loaded(self._code.archive or self._code.library, complaint))
         found = zip(calls.FUNCTIONS, answer[1:], strict=False)
         self.exports = frozenset(name for name, exported in found if exported)
         self.loaded_files = host.mapped_files() - before
@@ -80,13 +79,3 @@ class Loader(Supervisor):
     def unload(self) -> Unloading:
         """End the host as a program ends, so that the library's destructors run."""
         return self.end(bytes([native().HOST_UNLOAD]))
-
-
-def _why_not_loaded(path: Path, cause: str) -> str:
-    if found := re.match(r"(.+?): cannot open shared object file: No such file", cause):
-        return f"{path.name} needs {found[1]}, which is neither beside it nor installed"
-    if found := re.match(r"(.+?): cannot open shared object file: Permission", cause):
-        return f"{path.name} needs {found[1]}, which a confined SDK cannot read; put it beside it"
-    if found := re.search(r"undefined symbol: (\S+)", cause):
-        return f"{path.name} needs the symbol {found[1]}, but names no library that has it"
-    return f"{path} cannot be loaded: {cause}"

@@ -15,7 +15,8 @@ from irex.files import write_bytes
 from irex.sandbox.bundle import cache
 from irex.sandbox.bundle.libraries import libraries_in
 
-STUBS = ("stub:gabor", "stub:ordinal", "stub:crop-only")
+STUB_1N = "stub:gabor-1n"
+STUBS = ("stub:gabor", "stub:ordinal", "stub:crop-only", STUB_1N)
 _ARCHIVE = b"!<arch>\n"
 _MACHINES = {3: "x86", 21: "ppc64le", 22: "s390x", 40: "ARM", 62: "x86_64", 183: "aarch64",
              243: "riscv64"}  # fmt: skip
@@ -29,6 +30,8 @@ def find_library(spec: str) -> Path:
         if spec not in STUBS:
             hint = suggestion(spec, STUBS) or f"; expected {', '.join(STUBS)}"
             raise InputError(f'there is no "{spec}"{hint}')
+        if spec == STUB_1N:
+            raise InputError(f"{spec} is an IREX 10 library, and this needs one of IREX 08")
         return native_file(f"{spec.removeprefix('stub:')}/libIREX.so")
     path = Path(spec)
     if os.path.isdir(path):

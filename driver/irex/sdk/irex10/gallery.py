@@ -1,0 +1,145 @@
+"""A gallery's files: what finalizing is given, and what is kept.
+
+A gallery's folder holds `enrollment/`, which is the library's, and `order`, which it cannot read.
+"""
+
+import hashlib
+import os
+import shutil
+import stat
+import tempfile
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from irex.errors import IrexError
+from irex.sandbox.bundle.contents import stamp as stamp_of
+from irex.sandbox.bundle.contents import walk
+from irex.sandbox.limits import Failure
+from irex.sandbox.machine import faults_named
+
+ENROLLMENT, _ORDER = "enrollment", "order"
+_ORDER_VERSION = 1
+# Ids count on from here, so that a library that gives an entry's index for its id is found out.
+FIRST_ID = 100_000_001
+_ID_DIGITS = len(str(FIRST_ID))
+_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Order:
+    """The caller's place for each entry of the EDB, and the size of all the templates.
+
+    Its file is numbers of 64 bits, little-endian: a version, `bytes`, and `places`.
+    """
+
+    places: NDArray[np.int64]
+    bytes: int
+
+    @property
+    def size(self) -> int:
+        return len(self.places)
+
+    def write(self, folder: Path) -> None:
+        numbers = np.concatenate([[_ORDER_VERSION, self.bytes], self.places])
+        (folder / _ORDER).write_bytes(numbers.astype("<i8").tobytes())
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        with faults_named(folder):
+            numbers = np.fromfile(folder / _ORDER, "<i8")
+        if len(numbers) < 2 or numbers[0] != _ORDER_VERSION:
+            raise IrexError(f"{folder} is damaged, or is the gallery of a later irex")
+        return cls(numbers[2:], int(numbers[1]))
+
+
+def index_of(name: bytes) -> int:
+    """Where in the EDB the entry with this id would be. Negative for what is no id of ours."""
+    return int(name) - FIRST_ID if len(name) == _ID_DIGITS and name.isdigit() else -1
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """The templates end to end, which NIST calls the EDB, and a line `id size offset` for each."""
+
+    folder: Path
+    edb: Path
+    manifest: Path
+    order: Order
+
+
+def write_inputs(templates: Iterable[bytes | None], folder: Path) -> Inputs:
+    """No more than a few templates are in memory at once. A failed one has 0 bytes."""
+    edb, manifest = folder / "edb", folder / "manifest"
+    lengths, hashes = array("q"), array("Q")
+    with faults_named(folder), tempfile.TemporaryFile(dir=folder) as spool:
+        for template in templates:
+            lengths.append(spool.write(template or b""))
+            hashes.append(xxhash.xxh3_64_intdigest(template or b""))
+        spool.flush()
+        sizes, places = np.array(lengths, np.int64), _shuffled(np.array(hashes, "<u8"))
+        starts, offset = np.cumsum(sizes) - sizes, 0
+        with open(edb, "wb") as joined, open(manifest, "wb") as lines:
+            for first in range(0, len(places), _AT_ONCE):
+                some = places[first : first + _AT_ONCE]
+                spans = zip(sizes[some].tolist(), starts[some].tolist(), strict=True)
+                for name, (size, start) in enumerate(spans, FIRST_ID + first):
+                    lines.write(b"%d %d %d\n" % (name, size, offset))
+                    offset += joined.write(os.pread(spool.fileno(), size, start))
+    return Inputs(folder, edb, manifest, Order(places, offset))
+
+
+def _shuffled(hashes: NDArray[np.uint64]) -> NDArray[np.int64]:
+    """By the templates' hashes, which tell a library nothing that the templates do not.
+
+    A seeded shuffle could be undone by anyone who reads this code. It serves only among equal
+    templates, with a seed that depends on the hidden order.
+    """
+    lots = np.frombuffer(hashlib.shake_128(hashes.tobytes()).digest(hashes.nbytes), "<u8")
+    return np.lexsort((lots, hashes))
+
+
+def make_empty(folder: Path) -> None:
+    if folder.exists():
+        _open_up(folder)
+        shutil.rmtree(folder)
+    folder.mkdir()
+
+
+def stamp(folder: Path) -> bytes:
+    """Differs once another gallery lies there."""
+    return stamp_of(folder / _ORDER, links_count=False)
+
+
+def bytes_in(folder: Path) -> int:
+    with faults_named(folder):
+        return sum(status.st_size for _, status in walk(folder))
+
+
+def make_plain(enrollment: Path) -> Failure | None:
+    """Leave only files and folders that can be read. A link to one of its files becomes a copy."""
+    _open_up(enrollment)
+    for place, status in list(walk(enrollment)):
+        if stat.S_ISDIR(status.st_mode) or stat.S_ISREG(status.st_mode):
+            continue
+        path = enrollment / place
+        target = Path(os.path.realpath(path))
+        if not (target.is_relative_to(enrollment) and target.is_file()):
+            what = f"{place!a} in the enrollment folder is no file, nor a link to a file there"
+            return Failure("invalid gallery", what)
+        path.unlink()
+        shutil.copyfile(target, path)
+    return None
+
+
+def _open_up(folder: Path) -> None:
+    for place, status in walk(folder):
+        needed = 0o700 if stat.S_ISDIR(status.st_mode) else 0o600
+        if not stat.S_ISLNK(status.st_mode) and status.st_mode & needed != needed:
+            os.chmod(folder / place, status.st_mode | needed)
