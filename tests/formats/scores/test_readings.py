@@ -212,6 +212,11 @@ def test_trials_are_joined_to_their_scores(read, scores, trials):
     assert classes(read(scores, trials=trials)) == RIGHT
 
 
+def test_a_list_of_trials_with_numbers_for_ids_is_not_read_as_scores(read):
+    with pytest.raises(InputError, match="the scores do not settle"):
+        read("m 11 target\nm 35 target\nm 24 nontarget\nm 17 nontarget\n")
+
+
 def test_missing_and_repeated_trials_are_reported(read):
     scores, trials = listing("{0} {1} {2}"), listing("{0} {1} {3}")
     with pytest.warns(IrexWarning, match=r'missing; the first is "m9 t9 target" \(trials, line 7'):

@@ -54,6 +54,8 @@ def settle_sense(
         raise InputError(f"{place}: one file holds distances and the other similarities")
     stated = next(iter(intake.senses), None)
     sense = asked or stated or seen
+    if sense is None and not (genuine.size or impostor.size):
+        raise InputError(f"{place}: every score is empty, or a failure")
     if sense is None:
         raise Unclear(
             f"{place}: the scores do not show whether they are distances or similarities",

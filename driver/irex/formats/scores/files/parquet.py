@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import pyarrow as pa
@@ -40,7 +41,8 @@ def parquet_table(source: Source, hints: Hints) -> Table:
         deltas = {
             each.path_in_schema: each.total_uncompressed_size
             for each in sorted(chunks, key=lambda each: each.total_uncompressed_size)
-            if {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"} & set(each.encodings)
+            if each.path_in_schema in texts
+            and any(name.startswith("DELTA") for name in each.encodings)
         }
 
     def batches(wanted: Sequence[int]) -> Iterator[dict[int, Any]]:
@@ -48,9 +50,12 @@ def parquet_table(source: Source, hints: Hints) -> Table:
         longest = max(deltas.get(name, 1) for name in ("", *columns))
         rows = min(ROWS_AT_ONCE, max(_LARGE_BYTES // longest, 64))
         with _opened(source, sorted(texts - deltas.keys())) as file:
-            for batch in file.iter_batches(rows, columns=columns, use_threads=False):
+            small = file.iter_batches(rows, columns=columns, use_threads=False)
+            bounded = (_bounded(source, batch, deltas.keys() & columns) for batch in small)
+            while group := list(islice(bounded, ROWS_AT_ONCE // rows)):
+                batch = pa.Table.from_batches(group)
                 yield {
-                    at: _checked(batch.column(names[at]))
+                    at: _checked(batch[names[at]].combine_chunks())
                     if at in readable
                     else pa.nulls(len(batch))
                     for at in wanted
@@ -86,12 +91,26 @@ def _checked(values: Any) -> Any:
     return values if numeric else _short(values)
 
 
+def _bounded(source: Source, batch: Any, texts: set[str]) -> Any:
+    for name in texts:
+        if _longest(batch.column(name)) > MAX_ID_LENGTH:
+            raise InputError(
+                f'{source.path}: the column "{name[:60]}" has text beyond the limit of '
+                f"{MAX_ID_LENGTH:,} characters"
+            )
+    return batch
+
+
+def _longest(texts: Any) -> int:
+    return int(pc.max(pc.binary_length(texts)).as_py() or 0)
+
+
 def _short(values: Any) -> Any:
     """Text that is cut just past the limit for an id: a long note does no harm, and an id shows."""
     try:
         texts = pc.cast(values, pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # Bytes that are no text.
         return pa.nulls(len(values), pa.string())
-    if (pc.max(pc.binary_length(texts)).as_py() or 0) <= MAX_ID_LENGTH:
+    if _longest(texts) <= MAX_ID_LENGTH:
         return texts
     return pc.utf8_slice_codeunits(texts, 0, MAX_ID_LENGTH + 1)

@@ -134,10 +134,11 @@ def _with_scores(
     ranks = {at: rank_of(at) for at in free if columns[at].numeric or len(free) == 1}
     ranks = {at: ranks[at] for at in ranks if not columns[at].serial or at == last} or ranks
     several = genuine is None and sum(each < LAST_RESORT - 1 for each in ranks.values()) > 1
-    trust = max(start.trust, Trust.NEEDS_EVIDENCE if several else Trust.USUAL)
     found = []
     for at, each in ranks.items():
         clash = SUBJECTS if at in start.roles.values() else ()
         roles = {role: column for role, column in start.roles.items() if role not in clash}
+        may_be_id = genuine is None and table.width > 2 and not columns[at].fractional
+        trust = max(start.trust, Trust.NEEDS_EVIDENCE if several or may_be_id else Trust.USUAL)
         found.append(replace(start, roles=roles | {"score": at}, score_rank=each, trust=trust))
     return found

@@ -79,7 +79,11 @@ class Evidence:
     @property
     def by_threshold(self) -> bool:
         """The class is an exact function of the score, as a matcher's own decision is."""
-        return bool(self.genuine.low > self.impostor.high or self.genuine.high < self.impostor.low)
+        one, other = self.genuine, self.impostor
+        return bool(
+            one.low <= one.high < other.low <= other.high
+            or other.low <= other.high < one.low <= one.high
+        )
 
     @property
     def one_genuine_score(self) -> bool:

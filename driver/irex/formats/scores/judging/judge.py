@@ -218,6 +218,9 @@ def _is_trusted(attempt: Attempt, suspect: str) -> bool:
     reading, evidence = attempt.reading, attempt.evidence
     if reading.by_ids and suspect and not reading.class_named and evidence.genuine.count > 2:
         return not evidence.by_threshold
+    beside_labels = "label" in reading.roles and attempt.tables[0].width > 2
+    if beside_labels and not reading.score_named and evidence.blind:
+        return False  # The numbers may be ids, in a list of trials.
     if reading.trust == Trust.NEEDS_EVIDENCE:
         return evidence.telling and not evidence.by_threshold
     return reading.trust == Trust.USUAL
