@@ -83,7 +83,7 @@ public:
                                                         const std::string &enrollmentDir) = 0;
 
     /* Give exactly `candidateListLength` candidates, nearest first, with no id twice. If too few
-     * entries can be compared, fill the list with unassigned ones. */
+     * entries can be compared, fill the list with unassigned ones, whose ids must differ too. */
     virtual FRVT::ReturnStatus identifyTemplate(const std::vector<uint8_t> &idTemplate,
                                                 const uint32_t candidateListLength,
                                                 std::vector<Candidate> &candidateList) = 0;

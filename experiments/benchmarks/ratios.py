@@ -7,6 +7,7 @@ import coding
 import comparisons
 import rates
 import score_files
+import searches
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -19,6 +20,8 @@ BENCHMARKS = {
         coding.jpeg2000,
         rates.peers,
         score_files.text,
+        searches.searches,
+        searches.gallery,
     )
 }
 

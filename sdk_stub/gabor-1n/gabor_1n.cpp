@@ -139,9 +139,11 @@ public:
         }
         size_t kept = std::min<size_t>(length, scores.size());
         std::partial_sort(scores.begin(), scores.begin() + kept, scores.end());
-        list.resize(length);
         for (size_t i = 0; i < kept; i++)
-            list[i] = {true, gallery[scores[i].second].id, scores[i].first};
+            list.emplace_back(true, gallery[scores[i].second].id, scores[i].first);
+        /* NIST's validation refuses an id twice, even among the unassigned. */
+        while (list.size() < length)
+            list.emplace_back(false, "none-" + std::to_string(list.size()), -1);
         return ReturnCode::Success;
     }
 

@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from irex.binding import native_program
+from irex.errors import IrexError
+from irex.sandbox.bundle.contents import stamp
 from irex.sandbox.bundle.libraries import why_not_loaded
 from irex.sandbox.host import Host
 from irex.sandbox.launch import Launch
@@ -142,16 +144,21 @@ class Stage(Supervisor):
 
 
 class Finalizing(Stage):
-    """The one stage that may write, and only in the `enrollment` folder."""
+    """The one stage that may write: in the `enrollment` folder and, as at NIST, to its inputs."""
 
     def __init__(
         self, submission: Submission, limits: Limits, inputs: gallery.Inputs, enrollment: Path
     ) -> None:
         super().__init__(submission, Allowance(limits, inputs.order.size, inputs.order.bytes))
         self._inputs, self._enrollment = inputs, enrollment
-        self._readable, self._writable = [inputs.folder], [enrollment]
+        self._writable, self._as_given = [enrollment, inputs.folder], stamp(inputs.folder)
 
     def launch(self) -> Launch:
+        if stamp(self._inputs.folder) != self._as_given:
+            raise IrexError(
+                f"{self.name}: {calls.FINALIZE} was interrupted after it had changed its inputs; "
+                "run the same command again, with more limits.memory_mb if it ran out"
+            )
         gallery.make_empty(self._enrollment)  # Of what an earlier try left.
         return super().launch()
 
@@ -169,17 +176,22 @@ class Finalizing(Stage):
 
 
 class Searching(Stage):
-    """Keeps the gallery that lies in a folder loaded."""
+    """Keeps the gallery that lies in a folder loaded. It may also read `readable`."""
 
     def __init__(
-        self, submission: Submission, limits: Limits, folder: Path, forks: bool = False
+        self,
+        submission: Submission,
+        limits: Limits,
+        folder: Path,
+        forks: bool = False,
+        readable: Sequence[Path] = (),
     ) -> None:
         self.order = gallery.Order.read(folder)
         self._enrollment = folder.resolve() / gallery.ENROLLMENT
         size = max(self.order.bytes, gallery.bytes_in(self._enrollment))
         allowance = Allowance(limits, self.order.size, size)
         super().__init__(submission, allowance, "verification", forks)
-        self._readable = [self._enrollment]
+        self._readable = [self._enrollment, *readable]
         self._has_loaded = False
 
     def _initialize(self, host: Host) -> None:
