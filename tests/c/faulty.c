@@ -1,5 +1,5 @@
 /* The gabor SDK, with its functions renamed real_*, behind a wrapper that adds one fault.
- * FAULT names it. Without FULL this is an SDK of class X, which is checked sooner. */
+ * Y and Z add the functions of those classes; the fewer it has, the sooner it is checked. */
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <math.h>
@@ -11,6 +11,10 @@
 #include <unistd.h>
 
 #include "irex.h"
+
+/* The tests write over these in the built library, which is quicker than building it again. */
+char FAULT[64] = "<fault>", TARGET[1024] = "<target>", NUMBER_TEXT[16] = "<number>";
+#define NUMBER atoi(NUMBER_TEXT)
 
 #define IS(name) (strcmp(FAULT, name) == 0)
 #define RASTER_PARAMETERS                                                                     \
@@ -40,6 +44,7 @@ static void *idle(void *nothing) { return nothing; }
 static void reach_out(void)
 {
     int file = -1;
+    char command[sizeof TARGET + 16];
     if (IS("writes-file") || IS("constructor"))
         file = open(TARGET, O_WRONLY | O_CREAT, 0600);
     if (IS("reads-file") && (file = open(TARGET, O_RDONLY)) >= 0)
@@ -51,7 +56,7 @@ static void reach_out(void)
     }
     if (file >= 0)
         close(file);
-    if (IS("program") && system("touch '" TARGET "'") == 0)
+    if (IS("program") && snprintf(command, sizeof command, "touch '%s'", TARGET) && !system(command))
         abort();
     if (IS("signal") && NUMBER > 0)
         kill(NUMBER, SIGTERM);
@@ -66,12 +71,25 @@ __attribute__((constructor)) static void on_load(void)
 {
     if (IS("constructor"))
         reach_out();
+    if (IS("banner")) printf("Acme 1.0\n");
+}
+
+static int was_called;
+
+__attribute__((destructor)) static void on_unload(void)
+{
+    if (IS("prints-at-exit")) printf("goodbye\n");
+    if (IS("hangs-at-exit") && was_called) pause();
+    if (IS("crashes-at-exit")) abort();
+    if (IS("writes-at-exit")) open(TARGET, O_WRONLY | O_CREAT, 0600);
 }
 
 static void misbehave(const BYTE *raster, int w, int h)
 {
     static void *volatile kept;
     static volatile BYTE seen;
+    was_called = 1;
+    if (IS("takes-time")) usleep(NUMBER);
     if (!IS("constructor"))
         reach_out();
     if (IS("stdout")) printf("working\n");
@@ -108,6 +126,7 @@ INT32 convert_raster_to_cropped_rectilinear(RASTER_PARAMETERS, INT16 *left, INT1
                                             const UINT32 allocated, BYTE *out)
 {
     misbehave(raster, w, h);
+    if (IS("flipped-crashes") && vert == 2) abort();
     const BYTE unwritten = allocated > 56 ? out[56] : 0;
     const INT32 code = real_crop(RASTER, left, top, IS("ignores-allocation") ? ~0u : allocated, out);
     if (IS("changes-input")) *(BYTE *)raster ^= 1;
@@ -118,6 +137,8 @@ INT32 convert_raster_to_cropped_rectilinear(RASTER_PARAMETERS, INT16 *left, INT1
     BYTE *pixels = pixels_of(out);
     const int side = get(out + 24);
     if (IS("eye")) out[46] = 1;
+    if (IS("always-upright")) out[19] = (out[19] & 0xF0) | 5;
+    if (IS("swaps-orientations")) out[19] = (BYTE)((out[19] & 0xF0) | horz << 2 | vert);
     if (IS("length")) out[12] ^= 1;
     if (IS("depth")) out[28] = 16;
     if (IS("corner")) *left += 3;
@@ -143,7 +164,7 @@ INT32 convert_raster_to_cropped_rectilinear(RASTER_PARAMETERS, INT16 *left, INT1
     return code;
 }
 
-#ifdef FULL
+#ifdef Y
 INT32 convert_raster_to_cropped_and_masked_rectilinear(RASTER_PARAMETERS, const UINT32 allocated,
                                                        BYTE *out)
 {
@@ -163,7 +184,9 @@ INT32 convert_raster_to_cropped_and_masked_rectilinear(RASTER_PARAMETERS, const 
     free(crop);
     return code;
 }
+#endif
 
+#ifdef Z
 INT32 convert_raster_to_unsegmented_polar(RASTER_PARAMETERS, const UINT16 rows, const UINT16 columns,
                                           const UINT32 allocated, BYTE *out)
 {
@@ -176,7 +199,9 @@ INT32 convert_raster_to_unsegmented_polar(RASTER_PARAMETERS, const UINT16 rows, 
             }
     return code;
 }
+#endif
 
+#if defined Y || defined Z
 INT32 convert_image_to_template(const BYTE *record, UINT16 *size, BYTE *template)
 {
     if (IS("trusts-record") && get(record + 24) == 0xFFFF) raise(SIGSEGV);
@@ -188,6 +213,10 @@ INT32 convert_image_to_template(const BYTE *record, UINT16 *size, BYTE *template
         return *size = 0, 8;
     if (IS("refuses-kind") && record[8] == 48)
         return *size = 0, 2;
+    if (IS("declines-kind") && record[8] == 7)
+        return *size = 0, 6;
+    if (IS("no-templates"))
+        return *size = 0, 4;
     return code;
 }
 

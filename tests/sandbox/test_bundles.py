@@ -270,7 +270,5 @@ def test_a_package_brings_what_the_sdk_reads(acme, tmp_path):
     (acme / "models").symlink_to("v2")
     (acme / "v2/here").symlink_to(".")
     package_sdk(load_sdk(acme, read=[acme / "models"]), tmp_path / "tree")
-    with pytest.raises(InputError, match="is outside its folder"):
-        package_sdk(load_sdk(acme, read=[write(tmp_path / "far", 1)]), tmp_path / "other")
     shutil.rmtree(acme)
     assert salt(load_matcher(tmp_path / "tree/lib/libIREX.so")) == 7

@@ -8,15 +8,24 @@ import sys
 
 import pytest
 
+from formula_sdk import compile_c
+from irex import IrexWarning
 from irex.sdk import Limits
+from irex.sdk.irex08 import calls
 from irex.validation import validate_sdk
-from irex.validation.checks import endurance
+from irex.validation.irex08 import bench
 
 CLASS_X = [
     ("eye", "record-structure", "fail", "the eye is 1, but the call gave 2"),
     ("length", "record-structure", "fail", "Table 6"),
     ("depth", "record-structure", "fail", "the depth is 16"),
     ("no-failure-record", "record-structure", "fail", "without a failure record"),
+    ("always-upright", "record-structure", "warn", "orientation is 1, but the call gave 2"),
+    ("swaps-orientations", "record-structure", "fail", "orientation is 2, but the call gave 1"),
+    ("flipped-crashes", "no-crash", "fail", "flipped from top to bottom: crash"),
+    ("prints-at-exit", "quiet", "fail", "while the SDK unloads: it wrote 'goodbye'"),
+    ("hangs-at-exit", "no-crash", "fail", "while the SDK unloads: timeout"),
+    ("crashes-at-exit", "no-crash", "fail", "while the SDK unloads: crash (SIGABRT)"),
     ("corner", "crop-geometry", "fail", "the corner is given as"),
     ("off-centre", "crop-geometry", "fail", "from the iris centre"),
     ("padding", "crop-geometry", "fail", "outside the frame are not 0"),
@@ -41,6 +50,8 @@ CLASS_X = [
 ]
 CLASSES_Y_AND_Z = [
     ("refuses-kind", "exports", "fail", "refusing kind 48"),
+    ("declines-kind", "exports", "fail", "no eye succeeded as kind 7"),
+    ("no-templates", "exports", "fail", "convert_image_to_template never succeeds; it returned 4"),
     ("fixed-offset", "exports", "fail", "chain codes: returned 8, but 0 without them"),
     ("unmarked-failure", "failed-template", "fail", "returned 0 with a score of 0.5"),
     ("never-scores", "score-range", "fail", "returned 4"),
@@ -57,12 +68,6 @@ CLASSES_Y_AND_Z = [
     ("trusts-record", "no-crash", "fail", "claims 65535 × 65535"),
     ("slow", "speed", "warn", "within 20 ms"),
 ]
-
-
-@pytest.fixture(autouse=True)
-def brief_search_for_leaks(monkeypatch):
-    """In full it is half of a validation's time. The command, in its own process, keeps it so."""
-    monkeypatch.setattr(endurance, "_WINDOW_NS", 25_000_000)
 
 
 def tripped(library, **options):
@@ -83,7 +88,7 @@ def test_a_fault_in_cropping(faulty, fault, check, status, words):
 
 @pytest.mark.parametrize(("fault", "check", "status", "words"), CLASSES_Y_AND_Z)
 def test_a_fault_in_the_other_functions(faulty, fault, check, status, words):
-    assert_alone(faulty(fault, "FULL"), check, status, words)
+    assert_alone(faulty(fault, "Y" if check == "mask-rules" else "Z"), check, status, words)
 
 
 def test_a_leak(faulty, monkeypatch):
@@ -95,11 +100,37 @@ def test_a_missing_function(faulty):
     assert_alone(faulty("none", "NO_PID"), "exports", "fail", "get_pid is not exported")
 
 
+def test_a_banner_is_blamed_on_loading_alone(faulty):
+    (check,) = tripped(faulty("banner")).values()
+    assert check.message == "while the SDK loads: it wrote 'Acme 1.0' to standard output (7.4.3)"
+
+
+def test_libraries_that_it_does_not_bring_are_named(faulty, tmp_path, monkeypatch):
+    (tmp_path / "helper.c").write_text("int helper;")
+    helper = compile_c(tmp_path / "libhelper.so", [tmp_path / "helper.c"], "-shared")
+    link = ["-Wl,--no-as-needed", f"-L{tmp_path}", "-lhelper", "-l:libgcc_s.so.1"]
+    library = faulty("none", link=link)
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    assert_alone(library, "dependencies", "warn", "bring: libgcc_s.so.1, libhelper.so (7.3.2)")
+    helper.rename(library.with_name(helper.name))
+    assert_alone(library, "dependencies", "warn", "bring: libgcc_s.so.1 (7.3.2)")
+
+
+@pytest.mark.filterwarnings("error::irex.IrexWarning")
+def test_only_an_sdk_beyond_the_plans_limits_has_calls_left_out(faulty, monkeypatch):
+    monkeypatch.setattr(bench, "FUNCTION_SECONDS", 0)
+    library = faulty("takes-time", number=10_000)
+    assert not tripped(library)
+    monkeypatch.setattr(calls, "mean_limit_ms", lambda _: 9)
+    with pytest.warns(IrexWarning, match="left out, as it is slower than 7.4.1 allows"):
+        assert set(tripped(library)) == {"speed"}
+
+
 def test_a_broken_structure_does_not_hide_wrong_geometry(faulty):
     assert set(tripped(faulty("two-faults"))) == {"record-structure", "crop-geometry"}
 
 
-@pytest.mark.parametrize("fault", ["writes-file", "constructor", "program"])
+@pytest.mark.parametrize("fault", ["writes-file", "constructor", "writes-at-exit", "program"])
 def test_no_file_is_written_and_no_program_started(faulty, tmp_path, fault):
     target = tmp_path / "written"
     words = "process: clone" if fault == "program" else f"file: openat({target})"
@@ -145,12 +176,16 @@ def test_turning_confinement_off_is_said_and_lets_the_file_through(faulty, irex,
 
 
 @pytest.mark.parametrize(
-    ("fault", "shown"), [("crash", "crash (SIGABRT)"), ("reads-past", "crash (SIGSEGV)")]
+    ("fault", "shown"),
+    [
+        ("flipped-crashes", "crash (SIGABRT)"),
+        ("reads-past", "crash (SIGSEGV)"),
+        ("prints-at-exit", "while the SDK unloads: standard output: b'goodbye"),
+    ],
 )
 def test_the_printed_command_repeats_the_faulty_call(faulty, irex, tmp_path, fault, shown):
-    printed = irex("validate", faulty(fault), status=1, cwd=tmp_path).stdout
-    (command,) = (line.split("repeat: ")[1] for line in printed.splitlines() if "repeat: " in line)
-    assert shown in irex(*shlex.split(command)[1:], cwd=tmp_path).stdout
+    (check,) = tripped(faulty(fault), save_to=tmp_path).values()
+    assert shown in irex(*shlex.split(check.repeat)[1:]).stdout
 
 
 @pytest.mark.parametrize(
@@ -168,7 +203,7 @@ def test_the_reference_sdks_pass_on_synthetic_and_real_eyes(irex, data, tmp_path
     images = data / "nist-validation/manifest.csv"
     done = irex("validate", f"stub:{stub}", "--json", "--images", images, cwd=tmp_path)
     checks = json.loads(done.stdout)["checks"]
-    assert len(checks) == 16 and not list(tmp_path.iterdir())
+    assert len(checks) == 17 and not list(tmp_path.iterdir())
     assert all("LG 2200" in line for line in done.stderr.splitlines())  # The manifest has no scan.
     assert {c["id"]: c["status"] for c in checks if c["status"] != "pass"} == dict.fromkeys(
         skipped, "skip"

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from irex.cli.terminal import printable, progress_display
+from irex.cli.validate import NoConfine, Read
 from irex.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Use an SDK as an ICE 2006 executable.")
@@ -26,18 +27,22 @@ def run(
     quality_query: Annotated[
         Path | None, typer.Argument(help="Where to write the query sigset with quality.")
     ] = None,
+    read: Read = None,
+    no_confine: NoConfine = False,
 ) -> None:
     """Compare every query with every target, as an ICE 2006 executable does.
 
     A cell is the mean dissimilarity of the eyes that two signatures share, or FLT_MAX on failure.
     """
     from irex.ice import run_ice
+    from irex.sdk import Limits
 
     if quality_target and not quality_query:
         raise InputError("give both QUALITY_TARGET and QUALITY_QUERY, or neither")
     arguments = parameters, image_dir, target, query, matrix, quality_target, quality_query
+    limits = Limits(confine=not no_confine)
     with progress_display() as progress:
-        summary = run_ice(sdk, *arguments, progress=progress)
+        summary = run_ice(sdk, *arguments, limits=limits, read=read or (), progress=progress)
     print(printable(f"Matrix: {matrix} ({summary.queries:,} × {summary.targets:,})"))
     print(printable(f"Log: {summary.log_file}"))
 
@@ -48,8 +53,12 @@ def package(
     output: Annotated[
         Path, typer.Option("-o", "--output", help="A new folder, named for the algorithm.")
     ],
+    read: Read = None,
+    no_confine: NoConfine = False,
 ) -> None:
     """Lay out ICE 2006's bin, lib, output and temp around an SDK."""
     from irex.ice import package_sdk
+    from irex.sdk import Limits
 
-    print(printable(f"Executable: {package_sdk(sdk, output)}"))
+    executable = package_sdk(sdk, output, limits=Limits(confine=not no_confine), read=read or ())
+    print(printable(f"Executable: {executable}"))

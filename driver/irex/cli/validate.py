@@ -13,6 +13,10 @@ SdkArgument = Annotated[
 NoConfine = Annotated[
     bool, typer.Option("--no-confine", help="Let the SDK reach your files and the network.")
 ]
+Read = Annotated[
+    list[Path] | None,
+    typer.Option("--read", help="A file or folder that the SDK may read. Repeat it for more."),
+]
 
 
 def validate(
@@ -24,6 +28,7 @@ def validate(
         Path, typer.Option("-o", "--output", help="Where the inputs of faulty calls are saved.")
     ] = Path("irex-validation"),
     call_seconds: Annotated[float, typer.Option(min=0.01, help="When a call counts as hung.")] = 10,
+    read: Read = None,
     no_confine: NoConfine = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
 ) -> None:
@@ -33,7 +38,7 @@ def validate(
 
     limits = Limits(call_seconds=call_seconds, confine=not no_confine)
     limits = replace(limits, match_seconds=min(limits.match_seconds, call_seconds))
-    checks = validate_sdk(sdk, images=images, save_to=output, limits=limits)
+    checks = validate_sdk(sdk, images=images, save_to=output, limits=limits, read=read or ())
     counts = Counter(check.status for check in checks)
     if as_json:
         print_json({"checks": list(map(asdict, checks))})

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from irex.errors import InputError, raise_problems, warn
 from irex.files import read_bytes
-from irex.formats import encode_record
+from irex.formats import Sensor, encode_record
 from irex.formats.ice.sigset import Signature
 from irex.imaging.capture import Capture
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
@@ -19,6 +19,10 @@ from irex.sdk.irex08.produced import read_produced
 from irex.sdk.irex08.session import Session
 
 _BEST_QUALITY = 100  # Larger values are codes for "no score" (IREX Table 6, line 25).
+_ASSUMED_SCAN = (
+    "an LG 2200 image is passed to the SDK as progressive, though NIST's driver says interlaced, "
+    "since ICE 2006 states no scan type"
+)
 
 
 class Source(NamedTuple):
@@ -61,7 +65,7 @@ class Extractor:
     def __init__(self, session: Session, with_quality: bool, log: Callable[[str], None]) -> None:
         self._session, self._log = session, log
         self._quality_kind = min(session.sdk.kinds, default=None) if with_quality else None
-        self._conversions: set[str] = set()
+        self._told: set[str] = set()
         self.templates: dict[tuple[str, Source], bytes | None] = {}
         self.qualities: dict[Source, int | None] = {}
 
@@ -83,9 +87,10 @@ class Extractor:
     def _capture(self, source: Source) -> Capture:
         content = read_bytes(source.file, MAX_FILE_BYTES)
         raster = decode_raster(content, source.file, eye=source.eye)
-        if raster.conversion and raster.conversion not in self._conversions:
-            self._conversions.add(raster.conversion)
-            warn(f"{source.file}, and any image like it: {raster.conversion}")
+        for note in (raster.conversion, _ASSUMED_SCAN if source.sensor == Sensor.LG2200 else ""):
+            if note and note not in self._told:
+                self._told.add(note)
+                warn(f"{source.file}, and any image like it: {note}")
         return Capture(raster.pixels, source.eye, source.sensor)
 
     def _quality(self, source: Source, capture: Capture) -> int | None:

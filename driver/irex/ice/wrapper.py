@@ -3,7 +3,7 @@
 import contextlib
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -42,9 +42,18 @@ class IceSummary:
     log_file: Path
 
 
-def load_matcher(sdk: Sdk | Path | str, limits: Limits | None = None) -> Sdk:
+def load_matcher(
+    sdk: Sdk | Path | str,
+    limits: Limits | None = None,
+    read: Iterable[Path | str] = (),
+    private: Mapping[Path, str] | None = None,
+) -> Sdk:
+    listed = [read] if isinstance(read, str | Path) else list(read)
     if not isinstance(sdk, Sdk):
-        sdk = load_sdk(sdk, limits=limits, read=packaged_reads(Path(sdk)))
+        listed += packaged_reads(Path(sdk))
+        sdk = load_sdk(sdk, limits=limits, read=listed, private=private)
+    elif listed:
+        raise InputError(f"{sdk.name} is loaded already; give `read` to load_sdk")
     if not sdk.is_matcher:
         raise InputError(
             f"{sdk.name}: not a matcher, which needs {calls.MATCH} and a whole template option"
@@ -64,10 +73,12 @@ def run_ice(
     *,
     limits: Limits | None = None,
     progress: Progress | None = None,
+    read: Iterable[Path | str] = (),
 ) -> IceSummary:
     """Write the distance matrix, the quality sigsets if they are named, and the log file.
 
-    Targets are enrolled and queries verified. A cell with no score holds FLT_MAX.
+    Targets are enrolled and queries verified. A cell with no score holds FLT_MAX. `read` lists
+    what the SDK may read.
     """
     settings = _read_settings(parameters)
     folder = Path(os.fspath(image_directory).replace("\\", "/"))
@@ -77,13 +88,15 @@ def run_ice(
     )
     targets = locate("enrollment", str(target), read_sigset(target), folder, devices[0])
     queries = locate("verification", str(query), read_sigset(query), folder, devices[1])
-    sdk = load_matcher(sdk, limits)
+    images = {s.file for side in (targets, queries) for each in side.sources for s in each}
+    private = {file.resolve(): "the images" for file in images}
+    private |= {Path(sigset).resolve(): "a sigset" for sigset in (target, query)}
+    sdk = load_matcher(sdk, limits, read, private)
     for gap in sdk.confinement.gaps:
         warn(f"the SDK is not fully confined: {gap}")
     named = ((targets, quality_target), (queries, quality_query))
     rated = [(side, Path(path)) for side, path in named if path]
     log_file = _log_path(settings.log_file, Path(matrix))
-    images = {s.file for side in (targets, queries) for each in side.sources for s in each}
     _check_outputs(
         [Path(matrix), log_file, *(path for _, path in rated)],
         [Path(parameters), Path(target), Path(query), sdk.path, *images],

@@ -2,10 +2,11 @@
 
 from irex.records.check import check_record
 from irex.records.file_check import check_record_file
-from irex.validation.acceptance import compare_outputs, save_outputs
-from irex.validation.repeating import repeat_calls
+from irex.validation.irex08.acceptance import compare_outputs, save_outputs
+from irex.validation.irex08.repeating import repeat_calls
 from irex.validation.starter import write_starter
-from irex.validation.validate import Check, validate_sdk
+from irex.validation.validate import validate_sdk
+from irex.validation.verdicts import Check
 
 __all__ = [
     "Check",

@@ -3,20 +3,23 @@
 import shutil
 from pathlib import Path
 
-from irex.errors import InputError
 from irex.files import write_error
 from irex.sandbox.bundle.watch import Watch
 from irex.sdk.irex08.library import Sdk
 
 
+def left_behind(sdk: Sdk) -> list[Path]:
+    """What it may read outside its own folder, which has no place in a copy."""
+    return [path for path in sdk.readable if not path.is_relative_to(sdk._code.bundle.folder)]
+
+
 def copy_sdk(sdk: Sdk, folder: Path) -> list[Path]:
     """Write libIREX.so, the libraries that it needs under each of their names, and what it reads.
 
-    Returns the places of the last.
+    Returns the places of the last, without those that are `left_behind`.
     """
     code, bundle = sdk._code, sdk._code.bundle
-    if outside := [path for path in bundle.read if not path.is_relative_to(bundle.folder)]:
-        raise InputError(f"{sdk.name}: {outside[0]} is outside its folder, so it cannot go with it")
+    outside = left_behind(sdk)
     places: dict[Path, Path] = {}
     listed = set(bundle.read)
     # The SDK's own folder comes last, so that its files prevail, as they do for the loader.
@@ -25,7 +28,7 @@ def copy_sdk(sdk: Sdk, folder: Path) -> list[Path]:
     ):
         home = next(filter(path.is_relative_to, (bundle.folder, *code.search_path)), path.parent)
         # What lies in a folder that is copied comes with that.
-        if path != code.library and listed.isdisjoint(path.parents):
+        if path not in (code.library, *outside) and listed.isdisjoint(path.parents):
             places[path.relative_to(home)] = path
     watch = Watch(sdk.name, bundle)
 
@@ -44,4 +47,4 @@ def copy_sdk(sdk: Sdk, folder: Path) -> list[Path]:
                 raise write_error(folder / place, error) from None
 
     watch.undisturbed(write)
-    return [path.relative_to(bundle.folder) for path in bundle.read]
+    return [path.relative_to(bundle.folder) for path in bundle.read if path not in outside]

@@ -84,6 +84,18 @@ def template_function(sdk: Sdk, role: Role) -> str:
     return calls.ROLE_TEMPLATE[role] if sdk.template_option == 2 else calls.TEMPLATE
 
 
+def bundled_paths(sdk: Sdk) -> list[Path]:
+    """Its libraries, and the files and folders that it may read."""
+    return [part.path for part in sdk._code.bundle.parts]
+
+
+def borrowed_libraries(sdk: Sdk) -> list[str]:
+    """The names of those that it takes from outside its folder, the C library's aside."""
+    brought = (sdk._code.bundle.folder, sdk.path.resolve(), *sdk.readable)
+    outside = (p for p in bundled_paths(sdk) if not any(map(p.is_relative_to, brought)))
+    return sorted({*sdk.system_libraries, *(path.resolve().name for path in outside)})
+
+
 def load_sdk(
     spec: str | Path,
     *,

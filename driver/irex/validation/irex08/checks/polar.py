@@ -8,10 +8,11 @@ import numpy as np
 from irex.formats import Kind, PolarGeometry
 from irex.imaging import forward_polar
 from irex.imaging.rasters import Pixels
-from irex.validation.bench import Problem, Verdict, problem
-from irex.validation.checks.structure import header_problems
-from irex.validation.evidence import Evidence, Made
-from irex.validation.registration import correlation, detail
+from irex.validation.irex08.bench import problem
+from irex.validation.irex08.checks.structure import header_problems
+from irex.validation.irex08.evidence import Evidence, Made
+from irex.validation.irex08.registration import correlation, detail
+from irex.validation.verdicts import Problem, Verdict
 
 _CONVENTION = (
     "put row i at r = inner + i·(outer − inner)/NR, and column j at x = cx + r·sin t, "

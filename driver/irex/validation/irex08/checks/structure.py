@@ -2,18 +2,22 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 
-from irex.formats import Kind, RecordError, decode_record
+from irex.formats import Kind, Record, RecordError, decode_record
+from irex.formats.iris.codes import Orientation
 from irex.formats.iris.record_rules import Topic, echo_findings, header_findings
-from irex.validation.bench import Problem, Verdict, problem
-from irex.validation.evidence import Evidence, Made, stated
+from irex.validation.irex08.bench import Observation, problem
+from irex.validation.irex08.evidence import Evidence, Made, stated
+from irex.validation.verdicts import Problem, Verdict
 
 _MEND = "write that field as Table 6 gives it; all numbers are big-endian"
+_ECHO_MEND = "copy the argument into the record"
 _FAILURE_MEND = "on every failure, write the 46-byte header with 0 eyes"
 
 
 def record_structure(evidence: Evidence) -> Verdict:
-    returned = [made for made in evidence.made if not made.at.reply.fault]
+    returned = [made for made in evidence.made + evidence.reoriented if not made.at.reply.fault]
     if not returned:
         return Verdict("no call for a record returned", skipped=True)
     failures = sum(bool(made.at.reply.code) for made in returned)
@@ -74,5 +78,20 @@ def _structure(made: Made) -> Iterator[Problem]:
         # What the call gave is the caller's choice, and is judged as an echo below.
         if finding.topic == "record-structure" and not finding.clause.endswith((" 5", " 10")):
             yield problem(at, finding.clause, finding.seen, _MEND, finding.shall)
-    for finding in echo_findings(record, capture.eye, capture.sensor, capture.scan):
-        yield problem(at, finding.clause, finding.seen, "copy the argument into the record")
+    yield from _orientation(at, record)
+    upright = replace(record, horizontal=Orientation.BASE, vertical=Orientation.BASE)
+    for finding in echo_findings(upright, capture.eye, capture.sensor, capture.scan):
+        yield problem(at, finding.clause, finding.seen, _ECHO_MEND)
+
+
+def _orientation(at: Observation, record: Record) -> Iterator[Problem]:
+    """Table 6 expects the base orientation, so a record that always says so is only warned of."""
+    for line, name, found in (
+        (8, "horizontal", record.horizontal),
+        (9, "vertical", record.vertical),
+    ):
+        if found != (given := at.call.arguments[name]):
+            seen = f"the {name} orientation is {found:d}, but the call gave {given:d}"
+            is_base = found == Orientation.BASE
+            mend = _ECHO_MEND + ", unless you turned the pixels upright" * is_base
+            yield problem(at, f"Table 6, line {line}", seen, mend, shall=not is_base)

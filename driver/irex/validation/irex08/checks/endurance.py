@@ -1,17 +1,19 @@
 """Crashes, hangs, leaks and speed."""
 
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from irex.sandbox.limits import MEMORY, TIMEOUT
 from irex.sdk.irex08 import calls
 from irex.sdk.irex08.session import Session
-from irex.validation.bench import Observation, Problem, Verdict, problem
-from irex.validation.checks.buffers import is_a_bounds_fault
-from irex.validation.checks.scores import FAILED
-from irex.validation.evidence import Evidence
+from irex.validation.conduct import UNLOADING
+from irex.validation.irex08.bench import Observation, problem
+from irex.validation.irex08.checks.buffers import is_a_bounds_fault
+from irex.validation.irex08.checks.scores import FAILED
+from irex.validation.irex08.evidence import Evidence
+from irex.validation.verdicts import Problem, Verdict
 
 _WINDOW_NS = 250_000_000
 _LEAK_BYTES = 200_000  # The heap grows in steps of 132 KB, and the host allocates a little too.
@@ -28,8 +30,12 @@ def no_crash(evidence: Evidence) -> Verdict:
             # Limits that suit an ordinary image may be tight for one forty times its size.
             excused = at.label in huge and fault.outcome in (TIMEOUT, MEMORY)
             problems.append(problem(at, "7.4.4", str(fault), _MEND, shall=not excused))
+    if failure := evidence.bench.unloading.failure:
+        mend = "let destructors and exit handlers return at once; wait for no thread or lock there"
+        seen = f"{UNLOADING}: {failure}"
+        problems.append(Problem("7.4.4", seen, mend, True, evidence.bench.before_unloading))
     problems += _leaks(evidence)
-    summary = f"{len(evidence.bench.log)} calls returned, and memory did not grow with calls"
+    summary = f"{len(evidence.bench.log)} calls returned, memory did not grow, and it unloaded"
     return Verdict(summary, tuple(problems))
 
 
@@ -57,8 +63,8 @@ def _growth(session: Session, at: Observation, count: int) -> int:
             wanted = np.arange(count).reshape(-1, 1) < calls_made
             session.match([verification] * count, [enrollment], wanted)
         else:
-            for _ in range(calls_made):
-                session.run([at.call])
+            # Not inspected, so that only the record itself comes back, and not all its buffer.
+            session.run([replace(at.call, inspect=False)] * calls_made)
         if session.live_host() is not host:  # Memory ran out, or the calls crash now and then.
             return 0
         sizes.append(host.memory_bytes("VmData"))
@@ -68,12 +74,7 @@ def _growth(session: Session, at: Observation, count: int) -> int:
 
 
 def speed(evidence: Evidence) -> Verdict:
-    on_eyes = [made.at for made in evidence.made if made.specimen.identity is not None]
-    on_eyes += [e.at for e in evidence.extracted if e.specimen and e.specimen.identity is not None]
-    timed: dict[str, list[Observation]] = defaultdict(list)
-    for at in on_eyes + [each.at for each in evidence.compared]:
-        if not at.reply.fault:
-            timed[at.call.function].append(at)
+    timed = evidence.bench.on_eyes
     if not timed:
         return Verdict("no call returned", skipped=True)
     lines, problems = [], []

@@ -1,8 +1,9 @@
 """The same input gives the same output, whatever came before (7.4.6)."""
 
 from irex.sdk.irex08 import calls
-from irex.validation.bench import Observation, Problem, Verdict
-from irex.validation.evidence import Evidence, content_of
+from irex.validation.irex08.bench import Observation
+from irex.validation.irex08.evidence import Evidence, content_of
+from irex.validation.verdicts import Problem, Verdict
 
 _CALLS_REPEATED = 8
 _STATE = "keep nothing between calls, and use no clock, random seed or uninitialised memory"

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, get_args
 
@@ -19,6 +20,7 @@ from irex.sdk.irex08.calls import Reply
 from irex.sdk.irex08.library import template_function
 from irex.sdk.irex08.produced import read_produced
 from irex.sdk.irex08.session import Session
+from irex.validation.conduct import warn_of_gaps
 from irex.validation.specimens import Specimen, real_images
 
 FORMAT_VERSION = 1
@@ -26,24 +28,34 @@ MOST_IMAGES = 200
 
 
 def save_outputs(
-    sdk: str | Path, images: Path | str, output: Path | str, *, limits: Limits | None = None
+    sdk: str | Path,
+    images: Path | str,
+    output: Path | str,
+    *,
+    limits: Limits | None = None,
+    read: Iterable[Path | str] = (),
 ) -> int:
     """Write a hash of every record and template, and every score, as JSON. Returns how many."""
     output = Path(output)
     if output.exists():
         _read(output)  # Only an earlier file of outputs may be replaced.
-    outputs = _outputs(sdk, Path(images), limits)
+    outputs = _outputs(sdk, Path(images), limits, read)
     write_bytes(output, json.dumps(outputs, indent=1, ensure_ascii=False).encode() + b"\n")
     return len(outputs["results"])
 
 
 def compare_outputs(
-    sdk: str | Path, images: Path | str, saved: Path | str, *, limits: Limits | None = None
+    sdk: str | Path,
+    images: Path | str,
+    saved: Path | str,
+    *,
+    limits: Limits | None = None,
+    read: Iterable[Path | str] = (),
 ) -> list[str]:
     """Make the saved outputs again, and list every difference."""
-    theirs, ours = _read(Path(saved)), _outputs(sdk, Path(images), limits)
+    theirs, ours = _read(Path(saved)), _outputs(sdk, Path(images), limits, read)
     if theirs["library"] != ours["library"]:
-        warn(f"{sdk} is not the same file as the library that made {saved}")
+        warn(f"{sdk} is not the same file as the library that made {saved}, or reads other files")
     return [
         f"{name}: saved {theirs[part].get(name, 'nothing')}; now {ours[part].get(name, 'nothing')}"
         for part in ("images", "results")
@@ -78,12 +90,16 @@ def _result(reply: Reply) -> str:
     return _digest(reply.output) + ("" if calls.UNSET_CORNER in corner else f", corner {corner}")
 
 
-def _outputs(spec: str | Path, manifest: Path, limits: Limits | None) -> dict[str, Any]:
+def _outputs(
+    spec: str | Path, manifest: Path, limits: Limits | None, read: Iterable[Path | str]
+) -> dict[str, Any]:
     if (count := len(read_manifest(manifest).included)) > MOST_IMAGES:
         raise InputError(
             f"{manifest}: {count:,} images; a validation set has {MOST_IMAGES} at most"
         )
-    specimens, sdk = real_images(manifest, MOST_IMAGES), load_sdk(spec, limits=limits)
+    specimens, private = real_images(manifest, MOST_IMAGES)
+    sdk = load_sdk(spec, limits=limits, read=read, private=private)
+    warn_of_gaps(sdk.confinement)
     results: dict[str, str] = {}
     with Session(sdk, limits) as session:
         templates = [_one_image(session, specimen, results) for specimen in specimens]

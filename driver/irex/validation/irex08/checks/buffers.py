@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from irex.sdk.irex08 import calls
-from irex.validation.bench import Bench, Observation, Problem, Verdict, problem
-from irex.validation.evidence import Evidence, content_of
+from irex.validation.irex08.bench import Bench, Observation, problem
+from irex.validation.irex08.evidence import Evidence, content_of
+from irex.validation.verdicts import Problem, Verdict
 
 _FILL = 0xA5
 _MEND = "use no byte outside the sizes that the call gives"

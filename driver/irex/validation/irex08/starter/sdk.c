@@ -2,7 +2,8 @@
  *
  * As it stands it finds no iris, and says so in the way that the plan requires. Fill in the parts
  * marked "Yours". For class X, keep only the cropping function and get_pid. Keep no state, print
- * nothing and open no file (7.4). `make check` runs the conformance checks. */
+ * nothing and open no file (7.4). `make check` runs the conformance checks, which fail until every
+ * function succeeds on a clean eye. */
 #include <string.h>
 
 #include "irex.h"

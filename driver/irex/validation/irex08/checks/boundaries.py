@@ -8,10 +8,11 @@ from irex.corpus.synthetic import Circle
 from irex.formats import IrisImage, Kind
 from irex.formats.iris.record_rules import semi_axes
 from irex.sdk.irex08 import calls
-from irex.validation.bench import Problem, Verdict, problem
-from irex.validation.checks.crops import crop_of
-from irex.validation.checks.structure import chain_code_error, header_problems
-from irex.validation.evidence import Evidence, Made
+from irex.validation.irex08.bench import problem
+from irex.validation.irex08.checks.crops import crop_of
+from irex.validation.irex08.checks.structure import chain_code_error, header_problems
+from irex.validation.irex08.evidence import Evidence, Made
+from irex.validation.verdicts import Problem, Verdict
 
 _TOLERANCE = 0.2  # In iris radii.
 _MEND = (

@@ -6,26 +6,29 @@ import struct
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import get_args
 
+import numpy as np
+
 from irex.errors import InputError
 from irex.formats import ImageFormat, Kind, Record, decode_record, encode_record
+from irex.formats.iris.codes import Orientation
 from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls
 from irex.sdk.irex08.library import template_function
-from irex.validation.bench import Bench, Observation
-from irex.validation.specimens import (
-    Specimen,
-    awkward_images,
-    clean_eyes,
-    malformed_records,
-    records_of_each_kind,
-    with_boundaries,
-)
+from irex.validation.irex08.bench import Bench, Observation
+from irex.validation.irex08.records import malformed_records, records_of_each_kind, with_boundaries
+from irex.validation.specimens import Specimen, awkward_images, clean_eyes
 
 ASKED_SAMPLES = (50, 300)
+# Horizontal and vertical: each takes its other two values, and the two are never alike.
+_ORIENTATIONS = {
+    "flipped from left to right": (Orientation.FLIPPED, Orientation.BASE),
+    "flipped from top to bottom": (Orientation.UNDEFINED, Orientation.FLIPPED),
+    "of unknown orientation": (Orientation.BASE, Orientation.UNDEFINED),
+}
 WITH_BOUNDARIES = " with ellipses and chain codes"
 
 
@@ -61,6 +64,7 @@ class Evidence:
     eyes: list[Specimen]
     identification: Observation | None = None
     made: list[Made] = field(default_factory=list)
+    reoriented: list[Made] = field(default_factory=list)
     extracted: list[Extracted] = field(default_factory=list)
     compared: list[Compared] = field(default_factory=list)
     ordinary: list[Observation] = field(default_factory=list)
@@ -70,7 +74,7 @@ class Evidence:
         return [
             (made, made.record)
             for made in self.made
-            if made.record and made.kind in kinds and made.specimen.identity is not None
+            if made.record and made.kind in kinds and made.specimen.is_eye
         ]
 
     def templates(self, role: Role) -> list[Extracted]:
@@ -98,7 +102,7 @@ def gather(bench: Bench, real: Sequence[Specimen]) -> Evidence:
         asked = [(eyes[0], ASKED_SAMPLES)] if kind == Kind.POLAR else []
         for specimen, samples in [*asked, *product(specimens, [(0, 0)])]:
             call = calls.record_call(kind, specimen.capture, samples)
-            if at := bench.call(specimen.name, call, specimen in essential):
+            if at := bench.call(specimen.name, call, specimen in essential, specimen.is_eye):
                 record = None if at.reply.failure else _salvage(at.reply.output, kind)
                 evidence.made.append(Made(at, specimen, kind, record))
     names = (calls.TEMPLATE, *calls.ROLE_TEMPLATE.values())
@@ -107,7 +111,22 @@ def gather(bench: Bench, real: Sequence[Specimen]) -> Evidence:
     if sdk.is_matcher:
         _compare(evidence)
     evidence.ordinary = list(bench.log)
+    _reorient(evidence)
+    bench.unload([observed[0] for observed in evidence.repeatable().values()])
     return evidence
+
+
+def _reorient(evidence: Evidence) -> None:
+    """Apart from the other records, since an SDK may turn these pixels upright."""
+    eye = evidence.eyes[0]
+    for name, orientation in _ORIENTATIONS.items():
+        flipped = [axis for axis in (0, 1) if orientation[1 - axis] == Orientation.FLIPPED]
+        capture = replace(eye.capture, pixels=np.flip(eye.capture.pixels, flipped))
+        specimen = Specimen(f"{eye.name}, {name}", capture)
+        for kind in evidence.bench.sdk.kinds:
+            call = calls.record_call(kind, capture, orientation=orientation)
+            if at := evidence.bench.call(specimen.name, call):
+                evidence.reoriented.append(Made(at, specimen, kind, None))
 
 
 def _extract(
@@ -124,7 +143,8 @@ def _extract(
     inputs += [(name, None, 0, bad) for name, bad in malformed_records(first.capture.record())]
     for label, specimen, kind, content in inputs:
         call = calls.template_call(function, content)
-        if at := evidence.bench.call(label, call, specimen in essential and kind == Kind.RAW):
+        is_essential = specimen in essential and kind == Kind.RAW
+        if at := evidence.bench.call(label, call, is_essential, bool(specimen and specimen.is_eye)):
             evidence.extracted.append(Extracted(at, specimen, kind))
 
 
@@ -141,7 +161,7 @@ def _compare(evidence: Evidence) -> None:
         # The clean eyes meet each other; every other template meets a few of them.
         for v, verification in verified[: len(evidence.eyes) if place < len(evidence.eyes) else 2]:
             call = calls.match_call(v.reply.output, e.reply.output)
-            if at := evidence.bench.call(f"{v.label} against {e.label}", call):
+            if at := evidence.bench.call(f"{v.label} against {e.label}", call, on_eye=True):
                 evidence.compared.append(Compared(at, enrollment, verification))
 
 

@@ -14,10 +14,11 @@ from irex.imaging.rasters import Pixels, Region
 from irex.records.check import pixel_findings
 from irex.records.masks import masked_region
 from irex.sdk.irex08.calls import UNSET_CORNER
-from irex.validation.bench import Problem, Verdict, problem
-from irex.validation.checks.structure import header_problems
-from irex.validation.evidence import Evidence, Made
-from irex.validation.registration import Placement, locate, turned_by
+from irex.validation.irex08.bench import problem
+from irex.validation.irex08.checks.structure import header_problems
+from irex.validation.irex08.evidence import Evidence, Made
+from irex.validation.irex08.registration import Placement, locate, turned_by
+from irex.validation.verdicts import Problem, Verdict
 
 # In iris radii: how far an honest estimate of the centre or of the radius may be out.
 _CENTRE_TOLERANCE = 0.1

@@ -5,8 +5,9 @@ from typing import get_args
 
 from irex.sdk.interface import Role
 from irex.sdk.irex08 import calls
-from irex.validation.bench import Observation, Problem, Verdict, problem
-from irex.validation.evidence import Evidence
+from irex.validation.irex08.bench import Observation, problem
+from irex.validation.irex08.evidence import Evidence
+from irex.validation.verdicts import Problem, Verdict
 
 _NO_MATCHER = Verdict("the SDK does not make and match templates", skipped=True)
 _FAILED_TEMPLATE = 2

@@ -1,4 +1,4 @@
-"""A whole class of Table 4, one template option, and get_pid."""
+"""A whole class of Table 4, one template option, get_pid, and the libraries that they need."""
 
 import re
 from collections import defaultdict
@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from irex.formats import Kind
 from irex.sdk import Sdk
 from irex.sdk.irex08 import calls
-from irex.sdk.irex08.library import why_missing
-from irex.validation.bench import Observation, Problem, Verdict, problem
-from irex.validation.evidence import WITH_BOUNDARIES, Evidence
+from irex.sdk.irex08.library import borrowed_libraries, why_missing
+from irex.validation.irex08.bench import Observation, problem
+from irex.validation.irex08.evidence import WITH_BOUNDARIES, Evidence, Extracted
+from irex.validation.verdicts import Problem, Verdict
 
 _REFUSES_KIND, _CANNOT_PARSE = 2, 8
 
@@ -24,6 +25,14 @@ def exports(evidence: Evidence) -> Verdict:
     )
     option = f", template option {sdk.template_option}" if sdk.template_option else ""
     return Verdict(f"class {' and '.join(sdk.classes)}{option}", problems)
+
+
+def dependencies(evidence: Evidence) -> Verdict:
+    if not (needed := borrowed_libraries(evidence.bench.sdk)):
+        return Verdict("it needs only the C library and what it brings")
+    seen = f"it needs libraries of this machine that it does not bring: {', '.join(needed)}"
+    mend = "put them beside it, or link them statically; the lab's machine may lack them"
+    return Verdict("", (Problem("7.3.2", seen, mend, shall=False),))
 
 
 def _missing(sdk: Sdk) -> Iterator[Problem]:
@@ -64,28 +73,40 @@ def _identification(at: Observation | None) -> Iterator[Problem]:
 
 def _refusals(evidence: Evidence) -> Iterator[Problem]:
     """A function that fails on every clean eye leaves the other checks with nothing to look at."""
-    tried: dict[tuple[str, int], list[Observation]] = defaultdict(list)
-    for made in evidence.made:
-        if made.specimen.identity is not None and not made.at.reply.fault:
-            tried[made.at.call.function, made.kind].append(made.at)
-    for each in evidence.extracted:
-        if each.specimen and each.specimen.identity is not None and not each.at.reply.fault:
-            tried[each.at.call.function, each.kind].append(each.at)
-    for (function, kind), observed in tried.items():
-        codes = {at.reply.code for at in observed}
-        first, reads = observed[0], function not in calls.PRODUCE.values()
-        others_work = any(
-            f == function and not at.reply.code for (f, _), each in tried.items() for at in each
+    for function, observed in evidence.bench.on_eyes.items():
+        if function == calls.MATCH:
+            continue
+        if any(not at.reply.code for at in observed):
+            yield from _refused_kinds([e for e in evidence.extracted if e.at in observed])
+            continue
+        codes = " or ".join(map(str, sorted({at.reply.code for at in observed})))
+        seen = f"{function} never succeeds; it returned {codes} on all {len(observed)} eyes"
+        mend = (
+            "make it find the iris in a clean image; in the starter, fill in the parts marked "
+            '"Yours"\nif it works only on real eyes, give some with --images'
         )
-        if reads and codes <= {_REFUSES_KIND, _CANNOT_PARSE}:
+        yield Problem("Table 4", seen, mend, True, (observed[0].call,))
+
+
+def _refused_kinds(extracted: list[Extracted]) -> Iterator[Problem]:
+    """Kinds 3, 7 and 48 are made of synthetic eyes, on which an SDK may fail in any form."""
+    by_kind: dict[int, list[Extracted]] = defaultdict(list)
+    for each in extracted:
+        by_kind[each.kind].append(each)
+    found = {each.specimen for each in extracted if not each.at.reply.code}
+    for kind, tried in by_kind.items():
+        codes, first = {each.at.reply.code for each in tried}, tried[0].at
+        if codes <= {_REFUSES_KIND, _CANNOT_PARSE}:
             seen = f"returned {first.reply.code}, refusing kind {kind:d}"
             yield problem(first, "Table 11", seen, "make templates from kinds 1, 3, 7 and 48")
-        elif 0 not in codes:
+        elif 0 not in codes and any(each.specimen in found for each in tried):
             seen = f"returned {first.reply.code}, and no eye succeeded as kind {kind:d}"
-            mend = "make it find a clean eye; if it needs real images, give some with --images"
-            if others_work:
-                mend = "other kinds work; allow for this kind's masks, padding or black surround"
-            yield problem(first, "Table 4", seen, mend, shall=False)
+            mend = "other kinds work; allow for this kind's masks, padding or black surround"
+            yield problem(first, "Table 11", seen, mend)
+        elif 0 not in codes:
+            seen = f"kind {kind:d} could not be judged, as these synthetic eyes fail in every kind"
+            mend = "try that kind on real eyes, with `irex run`"
+            yield problem(first, "Table 11", seen, mend, shall=False)
 
 
 def _misread_boundaries(evidence: Evidence) -> Iterator[Problem]:

@@ -2,18 +2,21 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from irex.errors import InputError
-from irex.files import read_bytes, write_bytes
+from irex.files import read_bytes, refuse_to_replace, write_bytes
 from irex.imaging.rasters import MAX_FILE_BYTES
+from irex.sandbox.confinement import Conduct
 from irex.sdk import Limits, load_sdk
 from irex.sdk.irex08 import calls
 from irex.sdk.irex08.calls import Call
+from irex.sdk.irex08.library import bundled_paths
 from irex.sdk.irex08.session import Session
-from irex.validation.bench import Bench, Observation
-from irex.validation.evidence import stated
+from irex.validation.conduct import LOADING, UNLOADING, warn_of_gaps
+from irex.validation.irex08.bench import Bench, Observation
+from irex.validation.irex08.evidence import stated
 
 FORMAT_VERSION = 1
 
@@ -42,17 +45,21 @@ def save_calls(path: Path, saved: Sequence[Call]) -> None:
 
 
 # The arguments that are saved, and the first value that is too large for each.
-_SAVED = {"eye": 256, "scan": 256, "allocated": 2**30} | dict.fromkeys(
-    ("width", "height", "sensor", "radial", "circumferential"), 2**16
+_SAVED = (
+    dict.fromkeys(("eye", "scan", "horizontal", "vertical"), 256)
+    | dict.fromkeys(("width", "height", "sensor", "radial", "circumferential"), 2**16)
+    | {"allocated": 2**30}
 )
 
 
-def _read_calls(path: Path) -> list[Call]:
+def _read_calls(path: Path) -> tuple[list[Call], list[Path]]:
+    """The calls, and the files that hold their inputs."""
     try:
         document = json.loads(read_bytes(path, 2**20))
         if document["format_version"] != FORMAT_VERSION:
             raise ValueError(f"format {document['format_version']}, not {FORMAT_VERSION}")
-        return [_read_call(path, described) for described in document["calls"]]
+        batch = [_read_call(path, described) for described in document["calls"]]
+        return batch, [path.with_name(n) for each in document["calls"] for n in each["inputs"]]
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, IndexError) as error:
@@ -85,19 +92,32 @@ def _read_call(path: Path, described: dict[str, object]) -> Call:
 
 
 def repeat_calls(
-    sdk: str | Path, saved: Path | str, *, output: Path | None = None, limits: Limits | None = None
+    sdk: str | Path,
+    saved: Path | str,
+    *,
+    output: Path | None = None,
+    limits: Limits | None = None,
+    read: Iterable[Path | str] = (),
 ) -> list[str]:
     """Make the saved calls again, and say what each did. `output` gets the last one's bytes."""
-    batch, loaded = _read_calls(Path(saved)), load_sdk(sdk, limits=limits)
+    batch, inputs = _read_calls(Path(saved))
+    loaded = load_sdk(sdk, limits=limits, read=read)
+    warn_of_gaps(loaded.confinement)
+    if output:
+        own = (file for path in bundled_paths(loaded) for file in (path, *path.rglob("*")))
+        refuse_to_replace(output, saved, *inputs, loaded.path, *own)
     if absent := {call.function for call in batch} - loaded.exports:
         raise InputError(f"{sdk} does not export {min(absent)}, which {saved} calls")
     with Session(loaded, limits) as session:
         bench = Bench(session)
-        lines = [f"while loading: blocked, {attempt}" for attempt in bench.loading.attempts]
+        lines = [f"{LOADING}: {note}" for note in _notes(bench.loading)]
         for call in batch:
             if at := bench.call("", call, essential=True):
                 held = 0 if at.reply.fault else session.live_host().memory_bytes("VmData")
                 lines += _describe(at, held)
+        bench.unload()
+        failure, conduct = bench.unloading
+        lines += (f"{UNLOADING}: {note}" for note in (failure, *_notes(conduct)) if note)
     if output and bench.log:
         write_bytes(output, _output(bench.log[-1]))
     return lines
@@ -109,7 +129,7 @@ def _output(at: Observation) -> bytes:
 
 
 def _describe(at: Observation, held: int) -> Iterator[str]:
-    reply, conduct = at.reply, at.conduct
+    reply = at.reply
     if reply.fault:
         yield f"{at.place}: {reply.fault}"
     else:
@@ -123,11 +143,16 @@ def _describe(at: Observation, held: int) -> Iterator[str]:
             result += f", corner ({reply.corner_x}, {reply.corner_y})"
         cost = f"{reply.wall_ns / 1e6:.3g} ms, {held // 1024:,} KB held"
         yield f"{at.place}: returned {reply.code}, {result} ({cost})"
+    if reply.input_changed:
+        yield "  it changed its input"
+    yield from (f"  {note}" for note in _notes(at.conduct))
+
+
+def _notes(conduct: Conduct) -> Iterator[str]:
     notes = {
-        "it changed its input": reply.input_changed,
         "it read standard input": conduct.read_stdin,
         f"standard output: {conduct.stdout!r}": conduct.stdout,
         f"standard error: {conduct.stderr!r}": conduct.stderr,
     }
-    yield from (f"  {note}" for note, happened in notes.items() if happened)
-    yield from (f"  blocked, {attempt}" for attempt in conduct.attempts)
+    yield from (note for note, happened in notes.items() if happened)
+    yield from (f"blocked, {attempt}" for attempt in conduct.attempts)
