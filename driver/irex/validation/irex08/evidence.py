@@ -120,7 +120,7 @@ def _reorient(evidence: Evidence) -> None:
     """Apart from the other records, since an SDK may turn these pixels upright."""
     eye = evidence.eyes[0]
     for name, orientation in _ORIENTATIONS.items():
-        flipped = [axis for axis in (0, 1) if orientation[1 - axis] == Orientation.FLIPPED]
+        flipped = tuple(axis for axis in (0, 1) if orientation[1 - axis] == Orientation.FLIPPED)
         capture = replace(eye.capture, pixels=np.flip(eye.capture.pixels, flipped))
         specimen = Specimen(f"{eye.name}, {name}", capture)
         for kind in evidence.bench.sdk.kinds:
