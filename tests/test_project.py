@@ -30,7 +30,8 @@ def imports_of(layer):
     for path in (PACKAGE / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
-                assert not getattr(node, "level", 0), path
+                # A Python matcher's host runs where there is no irex.
+                assert not getattr(node, "level", 0) or path.match("python/host/*"), path
                 start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 names = (f"{start}{each.name}.".split(".") for each in node.names)
                 yield from ((path, name[1:]) for name in names if name[0] == "irex")

@@ -2,9 +2,11 @@
 
 import shutil
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from irex.campaign.design.inputs import Progress, open_inputs
 from irex.campaign.engine.plan import Plan
@@ -55,7 +57,10 @@ class Estimate:
 
 
 def estimate_campaign(
-    experiment: Experiment | Path | str, folder: Path | str, *, progress: Progress | None = None
+    experiment: Experiment | Path | str | Mapping[str, Any],
+    folder: Path | str,
+    *,
+    progress: Progress | None = None,
 ) -> Estimate:
     """Load each SDK and decode each image, but call no SDK and write nothing."""
     if not isinstance(experiment, Experiment):

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from irex.campaign.design.inputs import Inputs, Progress, open_inputs
 from irex.campaign.engine import executors
@@ -44,7 +44,7 @@ class Outcome:
 
 
 def run_campaign(
-    experiment: Experiment | Path | str,
+    experiment: Experiment | Path | str | Mapping[str, Any],
     folder: Path | str,
     *,
     jobs: int | None = None,

@@ -47,6 +47,7 @@ class Entry:
     python: str = ""
     interpreter: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
+    source: str = ""  # The code of a Python class that has no module of its own.
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,9 +21,13 @@ class Timing:
 
     @classmethod
     def of(cls, nanoseconds: Iterable[int]) -> Self:
-        times = list(nanoseconds)
-        bits = np.maximum(np.array(times, np.float32), 1).view(np.uint32)
-        return cls(sum(times), max(times, default=0), Counter(((bits >> 16) - _FIRST_BIN).tolist()))
+        is_array = isinstance(nanoseconds, np.ndarray)
+        times = np.asarray(nanoseconds if is_array else list(nanoseconds), np.int64)
+        bits = np.maximum(times.astype(np.float32), 1).view(np.uint32)
+        counts = np.bincount((bits >> 16) - _FIRST_BIN)
+        used = np.flatnonzero(counts)
+        bins = Counter(dict(zip(used.tolist(), counts[used].tolist(), strict=True)))
+        return cls(int(times.sum()), int(times.max(initial=0)), bins)
 
     def add(self, other: "Timing") -> None:
         self.total_ns += other.total_ns

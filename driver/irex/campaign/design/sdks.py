@@ -56,6 +56,7 @@ def _entries(experiment: Experiment) -> Iterator[Entry]:
                 experiment.path.parent,
                 replace(experiment.limits, confine=confine),
                 [located(experiment.path_to(each)) for each in section.read],
+                source=experiment.sources.get(name, ""),
                 **section.model_dump(exclude={"path", "read", "confine"}),
             )
 

@@ -1,16 +1,18 @@
 """Reading an experiment file, with errors that name the line and the key."""
 
 import hashlib
+import json
 import os
 import re
 import reprlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from irex.campaign.experiment.building import from_python, plain_values
 from irex.campaign.experiment.settings import FORMAT_VERSION, Settings
 from irex.errors import MOST_PROBLEMS_SHOWN, InputError, raise_problems, suggestion
 from irex.formats.text.decoding import column_name, read_text
@@ -19,15 +21,17 @@ from irex.imaging import Compression
 from irex.sdk import Limits
 
 _MAX_BYTES = 2**20
+_NO_FILE = Path("experiment")  # What messages call one that is built in Python.
 
 
 @dataclass(frozen=True, slots=True)
 class Experiment:
-    """Made by `read_experiment`."""
+    """Made by `read_experiment`. `sources` has the code of matchers from a script or notebook."""
 
     path: Path
     digest: str
     settings: Settings
+    sources: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -51,11 +55,28 @@ class Experiment:
         return Limits(**self.settings.limits.model_dump())
 
 
-def read_experiment(path: Path | str) -> Experiment:
-    """Read and check an experiment file. The corpus and the SDKs are not opened."""
+def read_experiment(path: Path | str | Mapping[str, Any]) -> Experiment:
+    """Read and check an experiment file. The corpus and the SDKs are not opened.
+
+    A dictionary with the file's keys will do as well. Its paths start at the working folder, and
+    a Python matcher can be given as its class.
+    """
+    if isinstance(path, Mapping):
+        document, sources = from_python(_plain_keys(_NO_FILE, plain_values(path)))
+        settings = _settings(_NO_FILE, "", document)
+        text = json.dumps([settings.model_dump(mode="json"), sources])
+        return Experiment(_NO_FILE.absolute(), _sha256(text), settings, sources)
     path = Path(path)
     text = read_text(path, _MAX_BYTES)
     document = _plain_keys(path, parse_toml(path, text))
+    return Experiment(path, _sha256(text), _settings(path, text, document))
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _settings(path: Path, text: str, document: dict[str, Any]) -> Settings:
     if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"{path}: format_version is {version!r}; this irex reads {FORMAT_VERSION}")
     try:
@@ -74,7 +95,7 @@ def read_experiment(path: Path | str) -> Experiment:
         is_word = isinstance(spec, str) and not re.search(r"[/\\:]|\.(so|a)$", spec)
         if name in Settings.model_fields and is_word:
             raise InputError(f"{_place(path, text, ['sdks', name])}: {_MOVE_UP}")
-    return Experiment(path, hashlib.sha256(text.encode()).hexdigest(), settings)
+    return settings
 
 
 _MOVE_UP = "this key belongs at the top of the file, above the first [table]"

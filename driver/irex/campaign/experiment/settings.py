@@ -2,6 +2,8 @@
 
 import os
 import re
+import reprlib
+from collections.abc import Callable
 from itertools import product
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
@@ -12,6 +14,7 @@ from pydantic import (
     ConfigDict,
     Field,
     field_validator,
+    model_serializer,
     model_validator,
 )
 
@@ -148,6 +151,23 @@ class IdentificationSection(Section):
     non_mated_share: Annotated[Number, Field(ge=0, lt=1)] = 0.3
 
 
+_PYTHON = re.compile(r"\.py(:[\w.]*)?\s*$")
+
+
+def _plain_options(value: Any) -> Any:
+    """They are hashed, and cross to another interpreter, so they must be plain values."""
+    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        return {key: _plain_options(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain_options, value))
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise ValueError(
+        f"{reprlib.repr(value)} cannot be an option; expected text, numbers, true or false, "
+        "and lists and tables of them"
+    )
+
+
 class _Bundle(Section):
     """An SDK's files, and how it is confined."""
 
@@ -172,15 +192,35 @@ class _Bundle(Section):
 
     @model_validator(mode="after")
     def _plain_paths(self) -> Self:
-        if not self.path.strip():
-            raise ValueError("it needs a path")
-        if control := re.search(r"[\x00-\x1f]", "".join([self.path, *self.read])):
+        if control := re.search(r"[\x00-\x1f]", "".join([*self._code(), *self.read])):
             raise ValueError(f"the path holds {control[0]!r}; write it with forward slashes")
         return self
 
+    def _code(self) -> list[str]:
+        """The paths that say where its code is."""
+        if not self.path.strip():
+            raise ValueError("it needs a path")
+        return [self.path]
+
 
 class SdkSection(_Bundle):
-    pass
+    python: str = ""
+    interpreter: str = ""
+    options: Annotated[dict[str, Any], AfterValidator(_plain_options)] = {}
+
+    def _code(self) -> list[str]:
+        if self.python.strip():
+            if self.path:
+                raise ValueError("give path for a library or python for a class, not both")
+            return [self.python, self.interpreter]
+        if self.python or self.interpreter or self.options or _PYTHON.search(self.path):
+            raise ValueError('a Python matcher is entered as { python = "file.py:Class" }')
+        return super()._code()
+
+    @model_serializer(mode="wrap")
+    def _only_its_own_keys(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        others = () if self.python else ("python", "interpreter", "options")
+        return {key: value for key, value in dump(self).items() if key not in others}
 
 
 class IceSection(_Bundle):

@@ -93,9 +93,11 @@ def _warn_of_failures(plan: Plan, rates: list[Row]) -> None:
     blocks = {(n, op.name) for n, sdk in plan.inputs.sdks.items() if (op := sdk.abilities.block)}
     for (sdk, function), count in failures.items():
         if (sdk, function) in blocks and count:
+            lost = plan.inputs.sdks[sdk].abilities.compares_images
             warn(
-                f"{sdk}: {function} failed {count:,} of {calls[sdk, function]:,} calls. "
-                "All their comparisons count as non-matches; see tables/failures.csv"
+                f"{sdk}: {function} failed {count:,} of {calls[sdk, function]:,} calls. All their "
+                f"comparisons {'count as non-matches' if lost else 'were made again one by one'}; "
+                "see tables/failures.csv"
             )
         elif count >= 0.9 * calls[sdk, function]:
             warn(

@@ -33,6 +33,7 @@ def gather(
     runtimes: Iterable[Path] = (),
     made: Mapping[Path, Path] | None = None,
     skip: Sequence[str] = (),
+    ignore: Sequence[str] = (),
 ) -> Bundle:
     """Hash an SDK. Its copy is made by the first `Watch`. All paths are absolute.
 
@@ -41,6 +42,7 @@ def gather(
     so do `runtimes`, whose links may lead anywhere that is not private. `system` is what else it
     can read, unhashed. `made` gives the place of each file that the driver built, and that file.
     `private` holds the real paths that it must not read, each with a word for what it is.
+    `ignore` is to `read` what `skip` is to `own`.
     """
     try:
         real = Path(os.path.realpath(folder))
@@ -56,7 +58,8 @@ def gather(
         parts += [_part(path, source, True) for path, source in (made or {}).items()]
         for path in dict.fromkeys(listed):
             if path not in owned or skip:
-                parts.append(_part(path, path, path.is_relative_to(real) or path in real.parents))
+                copied = path.is_relative_to(real) or path in real.parents
+                parts.append(_part(path, path, copied, tuple(ignore)))
         _check_links(parts, readable, private or {}, [*own, *read])
         for path in dict.fromkeys(elsewhere):
             parts.append(_part(path, path, False))

@@ -1,0 +1,168 @@
+"""Calls into one Python matcher: templates, and blocks of comparisons at once or one by one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irex.sandbox.limits import MEMORY, Failure
+from irex.sdk.conduct import breaches_of
+from irex.sdk.interface import Batch, Block, Breach, Cells, Role, Sample, SdkSession
+from irex.sdk.python import exchanges
+from irex.sdk.python.exchanges import Places, Singles, Templates, Timed
+from irex.sdk.python.loader import Loader
+from irex.sdk.timing import Timing
+
+DISAGREEMENT = "disagreement"
+# Where in a block its checked cells lie, beside the best and the worst. No two steps are alike,
+# so that they fall in unrelated rows and columns.
+_CHECKED_AT = (0.0, 0.271, 0.618, 1.0)
+_ROUNDING = 1e-4
+_NEAR_ZERO = 1e-6
+
+
+class Session(SdkSession):
+    def __init__(self, loader: Loader) -> None:
+        self.loader, self._copies = loader, False
+
+    def restart(self) -> None:
+        self.loader.restart()
+
+    def close(self) -> None:
+        self.loader.close()
+
+    def _breaches(self) -> list[Breach]:
+        return breaches_of(self.loader.take_conduct())
+
+    def make_templates(self, role: Role, samples: Sequence[Sample]) -> Batch[bytes | Failure]:
+        records = [record for (record,) in samples]
+        calls = self.loader.each(records, partial(exchanges.templates, self.loader, role))
+        made = [each.result if isinstance(each, Timed) else each for each in calls]
+        if any(isinstance(each, Failure) for each in made):
+            self.loader.check_machine()
+        timing = Timing.of(each.ns for each in calls if isinstance(each, Timed))
+        return Batch(made, timing, self._breaches())
+
+    def compare(
+        self,
+        verification: Sequence[bytes | None],
+        enrollment: Sequence[bytes | None],
+        wanted: Cells,
+    ) -> Block:
+        sides = [[each for each in side if each is not None] for side in (verification, enrollment)]
+        if (len(sides[0]), len(sides[1])) == wanted.shape:
+            return self._compare(sides[0], sides[1], wanted)
+        rows, columns = (
+            np.array([each is not None for each in side], bool)
+            for side in (verification, enrollment)
+        )
+        block = self._compare(sides[0], sides[1], wanted[rows][:, columns])
+        scores = np.full(np.count_nonzero(wanted), np.nan)
+        scores[(rows[:, None] & columns)[wanted]] = block.scores
+        row_of, column_of = np.flatnonzero(rows).tolist(), np.flatnonzero(columns).tolist()
+        failures = {(row_of[r], column_of[c]): each for (r, c), each in block.failures.items()}
+        return replace(block, scores=scores, failures=failures)
+
+    def _compare(self, verification: Templates, enrollment: Templates, wanted: Cells) -> Block:
+        def work() -> Block:
+            self.loader.live_host()
+            if self.loader.loaded.many:
+                return self._at_once(verification, enrollment, wanted)
+            return self.one_by_one(verification, enrollment, *np.nonzero(wanted))
+
+        block = self.loader.undisturbed(work)
+        if block.failures or block.failed_calls:
+            self.loader.check_machine()
+        return replace(block, breaches=[*block.breaches, *self._breaches()])
+
+    def _at_once(self, verification: Templates, enrollment: Templates, wanted: Cells) -> Block:
+        """`compare` has the last word: on a block that fails, and on a cell without a number."""
+        singly = partial(self.one_by_one, verification, enrollment)
+        failed = []
+        if (count := np.count_nonzero(wanted)) > 1:
+            call = self._matrix(verification, enrollment)
+            if not isinstance(call.result, Failure):
+                whole = count == wanted.size
+                scores = call.result.flatten() if whole else call.result[wanted]
+                lowest, highest = int(scores.argmin()), int(scores.argmax())  # NaN, if any is.
+                lacking = np.empty(0, np.int64)
+                if not np.isfinite(scores[[lowest, highest]]).all():
+                    lacking = np.flatnonzero(~np.isfinite(scores))
+                spread = (round(share * (count - 1)) for share in _CHECKED_AT)
+                checked = np.array(sorted({lowest, highest, *spread}))
+                checked = checked[np.isfinite(scores[checked])]
+                check = singly(*_cells(wanted, checked, whole))
+                if not (fault := self._disagreement(scores[checked], check)):
+                    if not lacking.size:
+                        return Block(scores, Timing.of([call.ns]))
+                    rest = singly(*_cells(wanted, lacking, whole))
+                    scores[lacking] = rest.scores
+                    timing = Timing.of([call.ns])
+                    return Block(scores, timing, rest.failures, single_timing=rest.timing)
+                call = Timed(fault, 0)
+            failed.append(call.result)
+        block = singly(*np.nonzero(wanted))
+        return Block(block.scores, Timing(), block.failures, failed, block.timing)
+
+    def _matrix(self, verification: Templates, enrollment: Templates) -> Timed:
+        step = partial(exchanges.matrix, self.loader, verification, enrollment)
+        call = self.loader.attempt(step)
+        found = call if isinstance(call, Timed) else self.loader.second_try(call, step)
+        return found if isinstance(found, Timed) else Timed(found, 0)
+
+    def _disagreement(self, at_once: NDArray[np.float64], singly: Block) -> Failure | None:
+        """Rounding is judged by the largest of the scores, as a small one may be a difference."""
+        scale = float(np.abs(at_once).max(initial=0))
+        allowed = _ROUNDING * scale + min(_NEAR_ZERO, scale / 100)
+        sign = -1 if self.loader.loaded.sense == "similarity" else 1
+        for many, one in zip(at_once.tolist(), singly.scores.tolist(), strict=True):
+            if not abs(many - one) <= allowed:
+                failure = next(iter(singly.failures.values()), None)
+                said = f"failed: {failure}" if np.isnan(one) else f"gave {sign * one:.7g}"
+                return Failure(DISAGREEMENT, f"it gave {sign * many:.7g} where compare {said}")
+        return None
+
+    def one_by_one(
+        self, verification: Templates, enrollment: Templates, rows: Places, columns: Places
+    ) -> Block:
+        """The scores of these cells, by `compare`."""
+        cells = np.ascontiguousarray(rows, np.int64), np.ascontiguousarray(columns, np.int64)
+        work = self._through(Singles(verification, enrollment, *cells, self._copies))
+        if not work.intact:  # Later calls saw what earlier ones had made of the templates.
+            self._copies = True
+            work = self._through(Singles(verification, enrollment, *cells, True))
+        scores, failures = work.scores, work.failures
+        for at in np.flatnonzero(~np.isfinite(scores)).tolist():
+            failures.setdefault(at, Failure("invalid score", repr(float(scores[at]))))
+        if self.loader.loaded.sense == "similarity":
+            np.subtract(0.0, scores, out=scores)
+        scores[list(failures)] = np.nan
+        by_cell = {(int(rows[at]), int(columns[at])): failures[at] for at in sorted(failures)}
+        return Block(scores, Timing.of(work.times[work.times >= 0]), by_cell)
+
+    def _through(self, work: Singles) -> Singles:
+        """Make every call. A host's death costs the one that it was in."""
+        loader, size = self.loader, work.rows.size
+        start, step = 0, size
+        while start < size:
+            stop = min(start + step, size)
+            death = loader.attempt(partial(exchanges.singles, loader, work, start, stop))
+            if death and death.failure.outcome == MEMORY and stop - start > 1:
+                step = 1  # That is noticed some calls late, so go back and look after each.
+                work.failures = {at: each for at, each in work.failures.items() if at < start}
+                continue
+            if death:
+                at = min(start + exchanges.returned(work.times[start:stop]), stop - 1)
+                work.failures.pop(at, None)
+                alone = partial(exchanges.singles, loader, work, at, stop := at + 1)
+                if failure := loader.second_try(death, alone):
+                    work.failures[at], work.times[at] = failure, -1
+            start = stop
+        return work
+
+
+def _cells(wanted: Cells, places: Places, whole: bool) -> tuple[Places, Places]:
+    """The rows and columns of these places among the wanted cells."""
+    return np.divmod(places if whole else np.flatnonzero(wanted)[places], wanted.shape[1])
