@@ -11,11 +11,16 @@ Images = Annotated[Path, typer.Option(help="The manifest of the validation set."
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where the project goes.")]) -> None:
-    """Write a starter project: the header, a skeleton that compiles, and a Makefile."""
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where the project goes.")],
+    kind: Annotated[
+        str, typer.Option(help="irex08 for the C API, or irex10 for NIST's C++ one.")
+    ] = "irex08",
+) -> None:
+    """Write a starter project: the headers, a skeleton that compiles, and a Makefile."""
     from irex.validation import write_starter
 
-    print(*write_starter(folder), sep="\n")
+    print(*write_starter(folder, kind=kind), sep="\n")
 
 
 @app.command()

@@ -8,7 +8,7 @@ import typer
 from irex.cli.terminal import print_json, printable
 
 SdkArgument = Annotated[
-    str, typer.Argument(help="A library, a folder that holds libIREX.so or .a, or stub:NAME.")
+    str, typer.Argument(help="A library, its folder, an IREX 10 submission, or stub:NAME.")
 ]
 NoConfine = Annotated[
     bool, typer.Option("--no-confine", help="Let the SDK reach your files and the network.")
@@ -32,7 +32,7 @@ def validate(
     no_confine: NoConfine = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
 ) -> None:
-    """Check an SDK against sections 6 and 7 of the IREX 08 plan."""
+    """Check an SDK against sections 6 and 7 of the IREX 08 plan, or the rules of IREX 10."""
     from irex.sdk import Limits
     from irex.validation import validate_sdk
 

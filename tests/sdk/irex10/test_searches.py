@@ -20,6 +20,8 @@ from irex.sdk.irex10.allowance import Allowance
 from irex.sdk.opening import open_sdk
 from toy_1n import submission
 
+pytestmark = pytest.mark.xdist_group("irex10")  # So that the toy library is compiled once.
+
 LEVELS = [40, 10, None, 200, 27]  # Of the gallery's first pixels. None is a failed template.
 
 

@@ -15,6 +15,8 @@ from irex.sdk.irex10 import submission as finding
 from irex.sdk.opening import open_sdk
 from toy_1n import NAME, compile_cxx, submission
 
+pytestmark = pytest.mark.xdist_group("irex10")  # So that the toy library is compiled once.
+
 FACTORY = "_ZN7FRVT_1N9Interface17getImplementationEv"
 API, STRUCTS = "_ZN7FRVT_1N17API_{}_VERSIONE", "_ZN4FRVT26FRVT_STRUCTS_{}_VERSIONE"
 

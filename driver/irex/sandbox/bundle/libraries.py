@@ -2,8 +2,10 @@
 
 import os
 import re
+import struct
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 LIBRARY_FOLDERS = ("", "lib", "lib64")
 _LIBRARY_NAME = re.compile(r"\.so(\.\d+)*$")
@@ -73,12 +75,22 @@ def dynamic_section(path: Path, symbols: Iterable[str] = ()) -> tuple[list[str],
     with open(path, "rb") as file:
         try:
             for segment in ELFFile(file).iter_segments("PT_DYNAMIC"):
-                found = ((s, each) for s in symbols for each in segment.get_symbol_by_name(s) or ())
+                found = ((name, each) for name in symbols for each in _symbols(segment, name))
                 defined = [name for name, each in found if each["st_shndx"] != "SHN_UNDEF"]
                 return [tag.needed for tag in segment.iter_tags("DT_NEEDED")], defined
-        except (ELFError, ValueError, OverflowError):
+        except (ELFError, ValueError, OverflowError, struct.error):
             pass  # What is no library is for the loader to refuse.
     return [], []
+
+
+def _symbols(segment: Any, name: str) -> list[Any]:
+    """By the loader's hash table if there is one: reading all the symbols can take a minute."""
+    from elftools.elf.hash import GNUHashTable
+
+    if (offset := segment.get_table_offset("DT_GNU_HASH")[1]) is None:
+        return segment.get_symbol_by_name(name) or []
+    symbol = GNUHashTable(segment.elffile, offset, segment).get_symbol(name)
+    return [] if symbol is None else [symbol]
 
 
 def why_not_loaded(path: Path, cause: str) -> str:

@@ -1,0 +1,1 @@
+"""The checks of an IREX 10 library, and its starter."""
