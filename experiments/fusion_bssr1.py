@@ -18,7 +18,13 @@ from irex.metrics.fusion import cdf, fit_record, fuse
 NAMES = ("face-C", "finger-left")
 FMR = 1e-3
 SPLITS = 20
-RULES = (("z-score", 1), ("impostor-cdf", 2), ("likelihood-ratio", 2), ("likelihood-ratio", 3))
+RULES = (
+    ("z-score", 1),
+    ("impostor-cdf", 2),
+    ("log-impostor-cdf", 2),
+    ("likelihood-ratio", 2),
+    ("likelihood-ratio", 3),
+)
 
 
 def classes(matrix, people):

@@ -20,7 +20,7 @@ from irex.results.store import Store
 from sdk_stub.stub_eye import Eye
 
 PINNED = {
-    "trial": (1, "867103df6a97"),
+    "trial": (1, "3ba30c3e937c"),
     "ice-trial": (1, "ae27624bbdcf"),
     "regions": (1, "52face0383cc"),
     "records": (1, "5438d8d266d0"),
@@ -28,9 +28,11 @@ PINNED = {
     "recut": (1, "fe64dc6a040f"),
     "compressed": (1, "5e59e3361e4f"),
     "fidelity": (1, "c574c790cece"),
-    "templates": (1, "8d9e0751784f"),
+    "templates": (1, "c7e109d5a9e8"),
     "scores": (1, "e95228941e10"),
     "repeats": (1, "b713728cca5d"),
+    "gallery": (1, "512057075c5c"),
+    "searches": (1, "bf56059e11cc"),
 }
 CONTENT = {
     "trial": units.Trial,
@@ -42,6 +44,8 @@ CONTENT = {
     "templates": units.Made,
     "scores": units.Compared,
     "repeats": units.Repeats,
+    "gallery": units.Gallery,
+    "searches": units.Made,
 }
 EXPERIMENT = """
 [ice]
@@ -70,6 +74,8 @@ def store(tmp_path_factory):
             Eye(row.number // 2, 150 + row.number, 120, 70, 25, shape=(240, 320)).draw()
         ).save(folder / row.path)
     with pytest.warns(UserWarning):
+        run_campaign(experiment, folder / "out", jobs=1)
+        experiment.write_text('corpus = "manifest.csv"\nkinds = 1\nsdks.own = "stub:gabor-1n"')
         run_campaign(experiment, folder / "out", jobs=1)
     return Store(folder / "out/store")
 

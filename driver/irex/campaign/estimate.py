@@ -10,6 +10,7 @@ from typing import Any
 
 from irex.campaign.design.inputs import Progress, open_inputs
 from irex.campaign.engine.plan import Plan
+from irex.campaign.engine.search_plan import SearchPlan
 from irex.campaign.experiment.reading import Experiment, read_experiment
 from irex.campaign.stages.inspection import check_images, inspect
 from irex.campaign.stages.templates import TemplatesTask
@@ -77,13 +78,16 @@ def estimate_campaign(
         counts += _template_work(task, store, pixels)
     for block in plan.missing_matches():
         counts += Counter(comparisons=block.weight, disk=8 * block.weight + _UNIT_BYTES)
+    for samples in SearchPlan(plan).sample_tasks():
+        if not store.has(samples.key):
+            counts += Counter(templates=samples.weight, disk=samples.weight * _TEMPLATE_BYTES)
     settings, pairs = experiment.settings, inputs.counts
     reach = Reach.of(pairs.by_subject(pairs.by_image).genuine, pairs.totals[1])
     return Estimate(
         len(inputs.entries),
         len(inputs.manifest.entries) - len(inputs.entries),
         *inputs.counts.totals,
-        conditions=len(plan.conditions),
+        conditions=len({*plan.conditions, *plan.searched}),
         records=counts["records"],
         compressions=counts["compressions"],
         templates=counts["templates"],

@@ -14,12 +14,14 @@ from irex.campaign.engine.cluster import on_cluster
 from irex.campaign.engine.indexing import index_of
 from irex.campaign.engine.plan import Plan, trial_tasks
 from irex.campaign.engine.retrying import failed_units
+from irex.campaign.engine.search_plan import SearchPlan
 from irex.campaign.experiment.reading import Experiment, read_experiment
 from irex.campaign.stages.analysis import Analysis
 from irex.campaign.stages.inspection import Inspection, InspectionTask, check_images, images_key
 from irex.campaign.stages.worker import Task
 from irex.campaign.studies.quality_sources import QualitySource
 from irex.campaign.studies.writing import outside_quality, write_studies
+from irex.campaign.tables.identification import write_identification
 from irex.campaign.tables.provenance import provenance, warn_of_replacing
 from irex.campaign.tables.writing import write_calls, write_rates
 from irex.errors import InputError, Notice, Private, noting_warnings, warn
@@ -151,12 +153,18 @@ class _Run:
         stage("Repeating calls", missing(repeats.values()))
         stage("Baselines", missing(task for task in tasks.values() if not task.baseline))
         stage("Error rates", missing(tasks.values()))
+        searches = SearchPlan(plan)
+        stage("Templates for searches", missing(searches.sample_tasks()))
+        stage("Galleries", missing(searches.gallery_tasks()))
+        stage("Searches", missing(searches.list_tasks()))
+        stage("Identification rates", missing(study.analysis for study in searches.studies))
 
         analyses = {condition: store.read(task.key, Analysis) for condition, task in tasks.items()}
         write_summary(folder, "writing tables")  # Until the last is written, they may disagree.
         rates = write_rates(folder, plan, analyses, pixel_counts)
-        write_calls(folder, plan, repeats, analyses)
-        write_index(store, index := index_of(plan))
+        write_identification(folder, plan, searches, analyses)
+        write_calls(folder, plan, searches, repeats, analyses)
+        write_index(store, index := index_of(plan, searches))
         write_studies(folder, stored_campaign(store, index), inputs, rates, reports)
         finish(folder, provenance(plan, notices))
         return Outcome(folder, tuple(verdicts), dict(self.work))

@@ -13,6 +13,7 @@ class Format(StrEnum):
     parquet = "parquet"
     bee = "bee"
     records = "records"
+    candidates = "candidates"
 
 
 def export(
@@ -36,7 +37,7 @@ def export(
         bool, typer.Option("--list", help="Show the chosen conditions, and write nothing.")
     ] = False,
 ) -> None:
-    """Write a campaign's scores as CSV, Parquet or BEE files, and its records.
+    """Write a campaign's scores, candidate lists and records for other tools.
 
     Each condition is one file. An export names subjects and images, and its records show eyes.
     """

@@ -15,6 +15,7 @@ from irex.files import refuse_to_replace
 class Rule(StrEnum):
     z_score = "z-score"
     impostor_cdf = "impostor-cdf"
+    log_impostor_cdf = "log-impostor-cdf"
     likelihood_ratio = "likelihood-ratio"
 
 

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from irex.cli.score_inputs import ScoreInputs, with_score_inputs
-from irex.cli.terminal import print_json, print_table, printable, tell
+from irex.cli.scores_paired import print_paired
+from irex.cli.scores_searches import print_searches
+from irex.cli.terminal import percent, print_json, print_table, printable, rate, tell
 from irex.errors import InputError
 from irex.files import refuse_to_replace
 
 if TYPE_CHECKING:
-    from irex.metrics import Rate, ScoreSetEvaluation
+    from irex.metrics import ScoreSetEvaluation
 
 _SOURCES = {"file": "as the file says", "option": "as given", "inferred": "inferred"}
 
@@ -31,6 +33,24 @@ def scores(
             metavar="X",
             help="A target FMR, as a fraction; may be repeated. [default: 0.01, 0.001, 0.0001]",
         ),
+    ] = None,
+    paired: Annotated[
+        bool, typer.Option("--paired", help="Judge each later input against the first.")
+    ] = False,
+    identification: Annotated[
+        bool, typer.Option("--identification", help="Take the inputs as searches, one to many.")
+    ] = False,
+    fpir: Annotated[
+        list[float] | None,
+        typer.Option(metavar="X", help="A target FPIR; may be repeated. [default: 0.01, 0.001]"),
+    ] = None,
+    rank: Annotated[
+        list[int] | None,
+        typer.Option(metavar="R", help="A rank for FNIR; may be repeated. [default: 1, 10]"),
+    ] = None,
+    mates: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="For NIST's search log: each searchId and its mate."),
     ] = None,
     plot: Annotated[
         Path | None,
@@ -52,11 +72,21 @@ def scores(
         if not 0 <= target <= 1:
             raise InputError(f"--fmr is {target:g}; expected a fraction, such as 0.001 for 0.1%")
     if plot:
-        refuse_to_replace(plot, *inputs.paths)
+        refuse_to_replace(plot, *inputs.paths, *(mates or ()))
+    if identification:
+        if fmr or paired:
+            raise InputError("--identification takes --fpir and --rank, and not --fmr or --paired")
+        print_searches(inputs, mates or (), fpir or (1e-2, 1e-3), rank or (1, 10), plot, as_json)
+        return
+    if fpir or rank or mates:
+        raise InputError("--fpir, --rank and --mates go with --identification")
     from irex.metrics import evaluate_score_set
 
-    results = [evaluate_score_set(each, targets) for each in inputs.read()]
-    if as_json:
+    sets = inputs.read()
+    results = [evaluate_score_set(each, targets) for each in sets if plot or not paired]
+    if paired:
+        print_paired(sets, targets, as_json)
+    elif as_json:
         print_json([row | {"read": r.scores.how_read()} for r in results for row in r.rows()])
     else:
         for result in results:
@@ -65,21 +95,9 @@ def scores(
     if plot:
         from irex.report import plot_det
 
-        curves = {result.scores.name: result.evaluation for result in results}
+        curves = {result.scores.name: result for result in results}
         plot_det(curves, plot, axes="log" if axes is Axes.log else "normal")
         tell(f"Plot: {plot}")
-
-
-def _percent(fraction: float) -> str:
-    """Three decimals, or as many as keep a small rate from looking like zero."""
-    if math.isnan(fraction):
-        return "undefined"
-    decimals = max(3, -1 - math.floor(math.log10(fraction))) if fraction else 3
-    return f"{fraction:.{decimals}%}"
-
-
-def _rate(rate: "Rate") -> str:
-    return f"{_percent(rate.value)} ({rate.errors:,}/{rate.trials:,})"
 
 
 def _print_result(result: "ScoreSetEvaluation") -> None:
@@ -91,26 +109,26 @@ def _print_result(result: "ScoreSetEvaluation") -> None:
     )
     failed = evaluation.failed_genuine, evaluation.failed_impostor
     header = ["Target FMR", "Threshold", "FMR", "Interval", "FNMR", "Interval"]
-    if any(rate.errors for rate in failed):
+    if any(each.errors for each in failed):
         header += ["FMR, no failures", "FNMR, no failures"]
     rows = []
     intervals = zip(result.fmr_intervals, result.fnmr_intervals, strict=True)
     for point, bounds in zip(evaluation.points, intervals, strict=True):
-        fmr, fnmr = ("–".join(map(_percent, each)) for each in bounds)
+        fmr, fnmr = ("–".join(map(percent, each)) for each in bounds)
         target = f"{point.target_fmr * 100:g}%" + ("" if point.supported else " *")
         row = [target, repr(source.mirrored(point.threshold))]
-        row += [_rate(point.fmr), fmr, _rate(point.fnmr), fnmr]
-        row += [_percent(point.fmr_without_failures.value)]
-        row += [_percent(point.fnmr_without_failures.value)]
+        row += [rate(point.fmr), fmr, rate(point.fnmr), fnmr]
+        row += [percent(point.fmr_without_failures.value)]
+        row += [percent(point.fnmr_without_failures.value)]
         rows.append(row[: len(header)])
     print_table(header, rows)
     if not all(point.supported for point in evaluation.points):
         print("* Too few impostor comparisons to support this target: it takes 3 / FMR of them.")
     at = source.mirrored(evaluation.eer_threshold)
-    eer = _percent(evaluation.eer) + ("" if math.isnan(at) else f" at {at!r}")
+    eer = percent(evaluation.eer) + ("" if math.isnan(at) else f" at {at!r}")
     d_prime = "undefined" if math.isnan(evaluation.d_prime) else f"{evaluation.d_prime:.3f}"
     print(f"EER {eer}; d′ {d_prime}")
-    if any(rate.errors for rate in failed):
-        print(f"Failed, so never a match: genuine {_rate(failed[0])}, impostor {_rate(failed[1])}")
-    method = "resample subjects" if source.has_subjects else "assume independent comparisons"
-    print(f"Intervals {method}.\n")
+    if any(each.errors for each in failed):
+        print(f"Failed, so never a match: genuine {rate(failed[0])}, impostor {rate(failed[1])}")
+    method = "and the subjects" if source.has_subjects else "but assume independent comparisons"
+    print(f"Intervals allow for the threshold {method}.\n")

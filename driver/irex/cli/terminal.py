@@ -8,7 +8,10 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from irex.metrics import Rate
 
 _LINE_EVERY_SECONDS = 30
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -92,3 +95,15 @@ class _ProgressLines:
             self._told = now
             left = timedelta(seconds=round((now - self._started) * (total - done) / done))
             tell(f"{stage}: {done:,} of {total:,}, {left} remaining")
+
+
+def percent(fraction: float) -> str:
+    """Three decimals, or as many as keep a small rate from looking like zero."""
+    if math.isnan(fraction):
+        return "undefined"
+    decimals = max(3, -1 - math.floor(math.log10(fraction))) if fraction else 3
+    return f"{fraction:.{decimals}%}"
+
+
+def rate(counts: "Rate") -> str:
+    return f"{percent(counts.value)} ({counts.errors:,}/{counts.trials:,})"

@@ -1,7 +1,6 @@
 """Everything that is wrong with a corpus, found in one pass and before a campaign starts."""
 
 import hashlib
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from irex.corpus.readings import Reading, reading_findings, scan_findings
 from irex.errors import InputError
 from irex.files import read_bytes
 from irex.formats import Eye
+from irex.formats.text.decoding import loose_name
 from irex.imaging.rasters import MAX_FILE_BYTES, decode_raster
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
 from irex.metrics.reach import Reach
@@ -132,13 +132,10 @@ def _label_findings(
     if unknown := tuple(entry for group in eyes for entry in group if entry.eye == Eye.UNKNOWN):
         message = "the eye is unknown; a subject's unknown eyes count as one eye"
         yield CorpusFinding("unknown-eye", False, message, unknown)
-    for alike in _grouped((group[0] for group in subjects), _loose_name):
+    for alike in _grouped(
+        (group[0] for group in subjects), lambda entry: loose_name(entry.subject)
+    ):
         if len(alike) > 1:
             names = " and ".join(f'"{entry.subject}"' for entry in alike)
             message = f"the subjects {names} look alike, but count as different people"
             yield CorpusFinding("similar-subjects", False, message, tuple(alike))
-
-
-def _loose_name(entry: Entry) -> str:
-    """A subject as a spreadsheet or a typist might have changed it."""
-    return re.sub(r"^0+(?=\d)|[.,]0$|\s", "", entry.subject.casefold())

@@ -24,6 +24,14 @@ def ids_of(scores: ScoreSet, genuine: bool, noun: str) -> Keys:
     return np.concatenate([getattr(block, noun) for block in scores.comparisons(genuine)])
 
 
+def row_numbers(rows: Keys) -> Keys:
+    """Equal rows get equal numbers, from 0. Quicker than np.unique along an axis."""
+    numbers = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        numbers = np.unique(numbers * (column.max() + 1) + column, return_inverse=True)[1]
+    return numbers
+
+
 def paired_classes(sets: Sequence[ScoreSet]) -> tuple[Trials, Trials]:
     """The genuine and the impostor dissimilarities, by the ids that every set has.
 

@@ -53,14 +53,15 @@ class MeasuredFnmr:
 
 
 def measure_fnmr(
-    evaluation: Evaluation, point: OperatingPoint, errors: BySubject, trials: BySubject
+    evaluation: Evaluation, point: OperatingPoint, errors: Counts, trials: Counts, crowded: float
 ) -> MeasuredFnmr:
+    """From each subject's genuine errors and trials, and the `crowding` of the false matches."""
     rate, expected = point.fnmr.value, point.target_fmr * point.fmr.trials
-    lowest, highest = _fnmr_range(evaluation, expected, crowding_of(errors, trials))
+    lowest, highest = _fnmr_range(evaluation, expected, crowded)
     down, up = max(rate - float(lowest), 0), max(float(highest) - rate, 0)
-    low, high = _widened(rate, fnmr_bounds(Sums.of(errors.genuine, trials.genuine)), down, up)
+    low, high = _widened(rate, fnmr_bounds(Sums.of(errors, trials)), down, up)
     interval = Interval(float(low), float(high))
-    return MeasuredFnmr(interval, errors.genuine, point.fmr.errors, down, up)
+    return MeasuredFnmr(interval, errors, point.fmr.errors, down, up)
 
 
 def crowding_of(errors: BySubject, trials: BySubject) -> float:

@@ -74,7 +74,7 @@ def compare(
         )
     if same.dtype != bool and not np.isin(same, (0, 1)).all():
         raise InputError("genuine holds values other than true and false, or 1 and 0")
-    same, numbers = same.astype(bool), _numbered(names)
+    same, numbers = same.astype(bool), numbered(names).T
     if (mixed := np.flatnonzero(same & (numbers[0] != numbers[1]))).size:
         raise InputError(f"comparison {mixed[0]} is genuine, but is of two subjects")
     classes = [Trials([each[at] for each in scores], numbers[:, at]) for at in (same, ~same)]
@@ -82,14 +82,15 @@ def compare(
     return [systems.difference(0, 1, place) for place in range(len(fmr))]
 
 
-def _numbered(names: NDArray[Any]) -> NDArray[np.intp]:
+def numbered(names: NDArray[Any]) -> NDArray[np.intp]:
+    """Equal names get equal numbers, from 0."""
     if names.dtype.kind in "iub":
-        return np.unique(names, return_inverse=True)[1].reshape(names.shape).T
+        return np.unique(names, return_inverse=True)[1].reshape(names.shape)
     if names.dtype.kind == "f" and np.isnan(names).any():
-        raise InputError("subjects holds NaN; every comparison needs both of its subjects")
+        raise InputError("a subject or a search is NaN; each needs a name or a number")
     numbers: dict[Any, int] = {}  # Sorting text would take several times as long.
     found = [numbers.setdefault(name, len(numbers)) for name in names.ravel().tolist()]
-    return np.array(found, np.intp).reshape(names.shape).T
+    return np.array(found, np.intp).reshape(names.shape)
 
 
 class Systems:
@@ -142,7 +143,8 @@ class Systems:
         """`place` counts the targets."""
         evaluation = self.evaluations[system]
         errors = self.errors[system][place]
-        return measure_fnmr(evaluation, evaluation.points[place], errors, self.trials)
+        counts, crowded = (errors.genuine, self.trials.genuine), crowding_of(errors, self.trials)
+        return measure_fnmr(evaluation, evaluation.points[place], *counts, crowded)
 
     def fmr_interval(self, system: int, place: int) -> Interval:
         errors = self.errors[system][place].impostor

@@ -14,7 +14,9 @@ from irex.metrics.curves import DetPoint
 from irex.metrics.evaluation import Evaluation
 
 # A score file does not say these, but scripts that read accuracy.csv expect the names.
-_UNKNOWN = ("enrollment_producer", "verification_producer", "kind", "codec", "setting", "scenario")
+UNKNOWN_COLUMNS = dict.fromkeys(
+    ("enrollment_producer", "verification_producer", "kind", "codec", "setting", "scenario")
+)
 _FEW_SUBJECTS = 10
 _Bounds = tuple[float, float]
 
@@ -42,7 +44,7 @@ class ScoreSetEvaluation:
             row["fmr_low"], row["fmr_high"] = fmr
             row["intervals"] = "subjects" if scores.has_subjects else "independent"
             row["sense"], row["sense_source"] = scores.sense, scores.sense_source
-        start = {"matcher": scores.name, "file": str(scores.files[0]), **dict.fromkeys(_UNKNOWN)}
+        start = {"matcher": scores.name, "file": str(scores.files[0]), **UNKNOWN_COLUMNS}
         return [start | row for row in rows]
 
 
@@ -96,4 +98,7 @@ def _announce_subjects(name: str, genuine: Trials) -> None:
             "are independent; they are too narrow if comparisons share subjects"
         )
     elif (count := np.unique(genuine.subjects[0]).size) < _FEW_SUBJECTS:
-        warn(f"{name}: there are only {count} subjects, so the intervals are very wide")
+        warn(
+            f"{name}: too few subjects for narrow intervals; the genuine comparisons are of "
+            f"only {count}"
+        )

@@ -33,7 +33,7 @@ def interval(name: str, write: Callable[[float], str] = w.percent) -> Column:
     return Column("95% interval", lambda row: f"{write(row[low])} to {write(row[high])}", high)
 
 
-def _rate(name: str, errors: str, trials: str) -> Column:
+def rate(name: str, errors: str, trials: str) -> Column:
     def written(row: Row) -> str:
         return f"{w.percent(row[name])} ({w.whole(row[errors])}/{w.whole(row[trials])})"
 
@@ -60,8 +60,8 @@ _KNOWN = {
     "scenario": text("scenario", "Scenario"),
     "target": Column("Target FMR", _target, "target_fmr"),
     "threshold": numeric("threshold", "Threshold", lambda value: w.number(value, 5)),
-    "fnmr": _rate("fnmr", "false_non_matches", "genuine_comparisons"),
-    "fmr": _rate("fmr", "false_matches", "impostor_comparisons"),
+    "fnmr": rate("fnmr", "false_non_matches", "genuine_comparisons"),
+    "fmr": rate("fmr", "false_matches", "impostor_comparisons"),
     "fnmr_interval": interval("fnmr"),
     "fmr_interval": interval("fmr"),
     "difference": numeric("difference", "FNMR − baseline (points)", w.points),

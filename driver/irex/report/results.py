@@ -82,6 +82,11 @@ class Results:
         allowed = f"at most {most} false match{'es' * (most > 1)}" if most else "no false match"
         return f"at a threshold giving {allowed} in {self.corpus['impostor_comparisons']:,}"
 
+    @property
+    def only_searches(self) -> bool:
+        """Whether no matcher gave scores of single comparisons, though some searched."""
+        return bool(self.table("accuracy").empty and not self.table("identification").empty)
+
     def headline(self, name: str) -> pd.DataFrame:
         table = self.table(name)
         return table[table.target_fmr == self.target]

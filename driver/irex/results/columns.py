@@ -54,6 +54,9 @@ _TABLES = {
         impostor_share""",
     "fusion_det": f"{_CURVE} threshold fmr fnmr false_matches false_non_matches",
 }
+_SEARCHED = f"{_CONDITION} eyes gallery_size"
+_SEARCH_RATES = """target_fpir rank threshold fpir fnir false_positives non_mated_searches misses
+    mated_searches fnir_low fnir_high target_supported"""
 # What a folder that an earlier release wrote may lack. A new column goes last in its table.
 _ADDED = {
     "det": "fnmr_low fnmr_high",
@@ -63,6 +66,11 @@ _ADDED = {
     "conformance": "what",
     "score_shift": f"""{_CONDITION} pair comparisons left_out mean mean_low mean_high p05 p25 median
         p75 p95 impostor_spread""",
+    "identification": f"{_SEARCHED} {_SEARCH_RATES} note",
+    "identification_ranks": f"{_SEARCHED} rank fnir misses mated_searches fnir_low fnir_high",
+    "identification_det": f"""{_SEARCHED} rank threshold fpir fnir false_positives misses fnir_low
+        fnir_high""",
+    "identification_growth": f"matcher eyes gallery_size {_SEARCH_RATES} search_ms time_from",
 }
 ADDED = {name: columns.split() for name, columns in _ADDED.items()}
 COLUMNS = {name: _TABLES.get(name, "").split() + ADDED.get(name, []) for name in _TABLES | _ADDED}
@@ -70,5 +78,6 @@ TEXT_COLUMNS = frozenset(
     """matcher enrollment_producer verification_producer producer codec setting scenario verdict
     product recommendation observed_setting parameter value column enrollment_value
     verification_value pair image other_image error sdk function outcome detail survey machine
-    clause seen what source origin band fusion parts part rule best_part""".split()  # noqa: SIM905
+    clause seen what source origin band fusion parts part rule best_part eyes note
+    time_from""".split()  # noqa: SIM905
 )

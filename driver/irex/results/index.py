@@ -22,6 +22,7 @@ from irex.metrics.ladder import Scores
 from irex.results.folder import read_summary
 from irex.results.names import BASELINE
 from irex.results.pairs import Pairs, Side
+from irex.results.searches import Eyes, Labels, SearchDesign
 from irex.results.store import DamagedUnit, Store, from_plain, to_plain
 from irex.results.units import GENUINE, IMPOSTOR
 
@@ -80,6 +81,15 @@ class StoredCondition:
 
 
 @dataclass(frozen=True)
+class StoredSearches:
+    """`columns` are a condition's, and `eyes`. `lists` are the keys of its candidate lists."""
+
+    columns: dict[str, Any]
+    lists: list[str]
+    length: int
+
+
+@dataclass(frozen=True)
 class StoredChunk:
     """Some images, and the keys of their units where the variant has such."""
 
@@ -97,7 +107,10 @@ class StoredVariant:
 
 @dataclass(frozen=True)
 class Index:
-    """A panel is its images and their lots. A block is its enrollment and verification panel."""
+    """A panel is its images and their lots. A block is its enrollment and verification panel.
+
+    A design is the images of each gallery entry, and those of each search.
+    """
 
     images: list[StoredImage]
     panels: dict[int, tuple[list[int], list[int]]]
@@ -107,6 +120,8 @@ class Index:
     variants: list[StoredVariant]
     right_eye_blocks: list[tuple[int, int]] = field(default_factory=list)
     left_lots: list[int] = field(default_factory=list)
+    designs: dict[Eyes, tuple[list[list[int]], list[list[int]]]] = field(default_factory=dict)
+    searches: list[StoredSearches] = field(default_factory=list)
 
 
 def write_index(store: Store, index: Index) -> None:
@@ -131,6 +146,8 @@ class StoredCampaign:
     subjects: NDArray[np.int32]
     pairs: list[Pairs]
     right_eye_pairs: list[Pairs] = field(default_factory=list)
+    designs: dict[Eyes, SearchDesign] = field(default_factory=dict)
+    searches: list[StoredSearches] = field(default_factory=list)
 
     @property
     def baselines(self) -> list[StoredCondition]:
@@ -191,6 +208,18 @@ def stored_campaign(store: Store, index: Index) -> StoredCampaign:
         for blocks in (index.blocks, index.right_eye_blocks)
     )
     more = [each.of_right_eyes(np.array(index.left_lots)) for each in more]
+    designs = {
+        name: SearchDesign.of(name, np.array(gallery), np.array(searches), Labels(subjects, eyes))
+        for name, (gallery, searches) in index.designs.items()
+    }
     return StoredCampaign(
-        store, index.images, index.conditions, index.variants, subjects, pairs, more
+        store,
+        index.images,
+        index.conditions,
+        index.variants,
+        subjects,
+        pairs,
+        more,
+        designs,
+        index.searches,
     )

@@ -28,9 +28,11 @@ RECIPES = {
     "templates": 1,
     "scores": 1,
     "repeats": 1,
+    "gallery": 1,
+    "searches": 1,
 }
 # These are cheap, and are made again after any change to the code.
-_BY_CODE = ("images", "accuracy", "fusion")
+_BY_CODE = ("images", "accuracy", "fusion", "ranked", "identification")
 _RETRIED = "retried.txt"
 
 

@@ -29,5 +29,7 @@ def condition_scores(folder: Path | str, where: Where | None = None) -> tuple[St
             f"{folder}: {len(chosen)} conditions fit; choose one with --where {', '.join(choices)}"
         )
     stored = open_stored(Path(folder))
-    condition = next(each for each in stored.conditions if each.columns == first)
+    condition = next((each for each in stored.conditions if each.columns == first), None)
+    if condition is None:
+        raise InputError(f"{folder}: {first['matcher']} gives no scores of single comparisons")
     return lambda: stored.scores(condition, True), lambda: stored.scores(condition, False)

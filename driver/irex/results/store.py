@@ -11,7 +11,7 @@ import os
 import shutil
 import struct
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -104,7 +104,7 @@ class Store:
         return self.load(key).content(kind)
 
     def load(self, key: str) -> Unit:
-        if (content := self.shared_bytes(key)) is None:
+        if (content := self.once_visible(key, Path.read_bytes)) is None:
             raise DamagedUnit(f"{self.folder / key} is missing; {_MEND}")
         if (unit := _parsed(key, memoryview(content))) is None:
             # Removed, so that the next run sees that it is wanted, and checks all the others.
@@ -114,12 +114,12 @@ class Store:
             raise DamagedUnit(f"{self.folder / key} was damaged; {_MEND}")
         return unit
 
-    def shared_bytes(self, name: str) -> bytes | None:
-        """The content of a file that another machine may just have written, or None."""
+    def once_visible(self, name: str, read: Callable[[Path], T]) -> T | None:
+        """Read what another machine may just have written. None if it is not there."""
         path, deadline, pause = self.folder / name, time.monotonic() + self.patience, 0.0
         while True:
             with contextlib.suppress(FileNotFoundError):
-                return path.read_bytes()
+                return read(path)
             if pause and time.monotonic() >= deadline:
                 return None
             time.sleep(pause)

@@ -77,7 +77,7 @@ class Regions:
 
 @dataclass(frozen=True)
 class Made(CallLog):
-    """Templates, a part for each; or records that the driver cut, with their sizes."""
+    """Templates, a part for each; records that the driver cut, with their sizes; or searches."""
 
     failures: list[ImageFailure]
     bytes: list[int | None] = field(default_factory=list)
@@ -94,6 +94,13 @@ class Produced(Made):
     corners: list[tuple[int, int]]
     quality: list[tuple[int, int, int] | None]
     deviations: list[Deviation]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gallery(Made):
+    """`folder` is its name among `results.galleries`, and empty if it could not be built."""
+
+    folder: str
 
 
 @dataclass(frozen=True)

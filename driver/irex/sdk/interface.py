@@ -6,7 +6,7 @@ its session has a method for each. docs/development.md shows how to add one.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -65,6 +65,12 @@ class Operation:
     limit_source: str = ""
     limit_bytes: tuple[int, str] | None = None
 
+    def with_two_eyes(self) -> "Operation":
+        """Calls on both eyes are counted and timed apart. A template's limit is for an image."""
+        limit = self.limit_ms and self.limit_ms * (2 if self.category == "template" else 1)
+        name, label = (f"{each} (both eyes)" for each in (self.name, self.label))
+        return replace(self, name=name, label=label, limit_ms=limit)
+
 
 @dataclass(frozen=True, slots=True)
 class Abilities:
@@ -85,7 +91,10 @@ class Abilities:
     def operations(self) -> list[Operation]:
         single = self.comparison, self.block, self.gallery, self.search
         found = (*self.records.values(), *self.templates.values(), *filter(None, single))
-        return list(dict.fromkeys(found))
+        twice = (
+            op for op in found if self.two_eyes and op.category in ("template", "gallery", "search")
+        )
+        return list(dict.fromkeys([*found, *map(Operation.with_two_eyes, twice)]))
 
     @property
     def compares_images(self) -> bool:

@@ -6,12 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from irex.campaign.design.images import Chunk, Panel, arrange, identify
 from irex.campaign.design.pair_counts import PairCounts, count_blocks
 from irex.campaign.design.pairing import left_lots, pair_up
 from irex.campaign.design.sdks import open_sdks
+from irex.campaign.design.searches import search_designs
 from irex.campaign.design.splits import choose_splits
 from irex.campaign.experiment.reading import Experiment
+from irex.campaign.experiment.settings import IdentificationSection
 from irex.corpus import Entry, Manifest, read_manifest
 from irex.corpus.readings import announce, scan_findings
 from irex.errors import InputError, Private, warn
@@ -19,6 +24,7 @@ from irex.formats import Eye
 from irex.imaging.capture import SourceImage
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
 from irex.results.pairs import Pairs
+from irex.results.searches import SearchDesign
 from irex.sdk.interface import SdkAdapter
 
 # Called with the name of a stage, the work done in it, and all its work.
@@ -36,6 +42,9 @@ class Inputs:
     blocks: list[Pairs]
     counts: PairCounts
     right_eye_blocks: list[Pairs]
+    identification: IdentificationSection
+    designs: list[SearchDesign]
+    panel_of: NDArray[np.intp]  # For each image.
 
     @property
     def chunks(self) -> list[Chunk]:
@@ -55,8 +64,29 @@ def open_inputs(experiment: Experiment, results: Path, progress: Progress) -> In
     if experiment.settings.fusion and experiment.settings.impostor_sample < 1:
         lots = left_lots(entries, blocks)
         more = [pairs.of_right_eyes(lots) for pairs in blocks if (lots >= 0).any()]
+    asked = experiment.settings.identification
+    if not asked and (searchers := [name for name, sdk in sdks.items() if sdk.abilities.search]):
+        warn(f"{searchers[0]} searches, so [identification] is run with its defaults")
+        asked = IdentificationSection()
+    designs = search_designs(entries, asked, experiment.settings.seed) if asked else []
+    panel_of = np.zeros(len(images), np.intp)
+    for number, panel in enumerate(panels):
+        panel_of[[image.index for image in panel.images]] = number
     counts = count_blocks(entries, blocks, splits)
-    inputs = Inputs(experiment, sdks, manifest, entries, images, panels, blocks, counts, more)
+    inputs = Inputs(
+        experiment,
+        sdks,
+        manifest,
+        entries,
+        images,
+        panels,
+        blocks,
+        counts,
+        more,
+        asked or IdentificationSection(),
+        designs,
+        panel_of,
+    )
     _check_pairs(inputs)
     return inputs
 
@@ -69,7 +99,10 @@ def _check_pairs(inputs: Inputs) -> None:
         raise InputError(f"{path}: there is no genuine pair; some eye needs two images to compare")
     if not impostor:
         raise InputError(f"{path}: there is no impostor pair; two subjects are needed")
-    if few := [t for t in inputs.experiment.settings.fmr if not is_supported(t, impostor)]:
+    compares = any(sdk.abilities.comparison for sdk in inputs.sdks.values())
+    if few := [
+        t for t in inputs.experiment.settings.fmr if compares and not is_supported(t, impostor)
+    ]:
         warn(
             f"{impostor:,} impostor comparisons support no FMR below "
             f"{FEWEST_EXPECTED_ERRORS / impostor:.2g}; the results at "

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
+from pathlib import Path
 from socket import gethostname
 
 import irex
@@ -43,7 +44,7 @@ class Terms:
         for name, version in self.software.items():
             if (own := software().get(name)) != version:
                 raise IrexError(f"worker {gethostname()} has {name} {own}, not {version}")
-        if self.store.shared_bytes(_TOKEN) != self.token:
+        if self.store.once_visible(_TOKEN, Path.read_bytes) != self.token:
             raise IrexError(
                 f"worker {gethostname()} does not see this run's {self.store.folder}; "
                 "the results folder must be on shared storage, at the same path"

@@ -6,11 +6,19 @@ from irex.campaign.design.conditions import Variant
 from irex.campaign.design.images import Chunk
 from irex.campaign.design.pairing import left_lots
 from irex.campaign.engine.plan import Plan
-from irex.results.index import Index, StoredChunk, StoredCondition, StoredImage, StoredVariant
+from irex.campaign.engine.search_plan import SearchPlan
+from irex.results.index import (
+    Index,
+    StoredChunk,
+    StoredCondition,
+    StoredImage,
+    StoredSearches,
+    StoredVariant,
+)
 from irex.results.pairs import Pairs
 
 
-def index_of(plan: Plan) -> Index:
+def index_of(plan: Plan, searches: SearchPlan) -> Index:
     inputs, settings = plan.inputs, plan.inputs.experiment.settings
     blocks = *plan.blocks, *plan.right_eye_blocks
     sides = {side.panel: side for p in blocks for side in (p.enrollment, p.verification)}
@@ -53,6 +61,16 @@ def index_of(plan: Plan) -> Index:
             )
             for variant in plan.variants
             if not variant.survey
+        ],
+        designs={d.eyes: (d.gallery.tolist(), d.searches.tolist()) for d in inputs.designs},
+        searches=[
+            StoredSearches(
+                study.condition.columns() | {"eyes": study.design.eyes},
+                list(study.analysis.list_keys),
+                study.analysis.length,
+            )
+            for study in searches.studies
+            if study.whole
         ],
         right_eye_blocks=_panels(plan.right_eye_blocks),
         left_lots=left_lots(inputs.entries, inputs.blocks).tolist()

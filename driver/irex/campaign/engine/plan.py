@@ -5,7 +5,7 @@ A key hashes the keys of the units that it is made from, so any change reaches a
 
 import functools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from irex.campaign.design.conditions import (
 )
 from irex.campaign.design.images import Chunk, sample
 from irex.campaign.design.inputs import Inputs
+from irex.campaign.design.searches import search_blocks
 from irex.campaign.stages.coding import Coding
 from irex.campaign.stages.image_matching import ImageMatchTask, ImageTrialTask
 from irex.campaign.stages.matching import MatchTask
@@ -35,7 +36,7 @@ from irex.results.keys import Keys, digest
 from irex.results.names import BASELINE
 from irex.results.pairs import Pairs
 from irex.results.store import Store
-from irex.results.units import Trial
+from irex.results.units import IMPOSTOR, Trial
 from irex.sdk.interface import Entry, Role, SdkAdapter
 from irex.sdk.opening import open_sdk
 
@@ -55,6 +56,12 @@ def trial_tasks(inputs: Inputs, keys: Keys) -> dict[str, TrialTask | ImageTrialT
             key = keys("trial", *sdk.identity, identities, kinds, samples)
             tasks[name] = TrialTask(key, sdk, images, kinds, samples)
     return tasks
+
+
+def _sized(blocks: Iterable[Pairs]) -> dict[Pairs, int]:
+    """Of blocks that hold only impostor pairs, those that hold any."""
+    sizes = {pairs: int(np.count_nonzero(pairs.masks()[IMPOSTOR])) for pairs in blocks}
+    return {pairs: size for pairs, size in sizes.items() if size}
 
 
 class Plan:
@@ -79,21 +86,27 @@ class Plan:
             for name, sdk in sdks.items()
             if sdk.abilities.matching and sdk.abilities.matching.isdisjoint(self.given_up[name])
         ]
-        self.matchers = [name for name in usable if sdks[name].abilities.templates]
+        on_templates = [name for name in usable if sdks[name].abilities.templates]
+        self.matchers = [name for name in on_templates if sdks[name].abilities.comparison]
         self.variants = variants_of(experiment, producers)
-        self.conditions = conditions_of(experiment, self.variants, self.matchers)
+        every = conditions_of(experiment, self.variants, on_templates)
         self._roles: dict[Variant, dict[Role, None]] = defaultdict(dict)
-        for condition in self.conditions:
+        for condition in every:
             self._roles[condition.enrollment]["enrollment"] = None
             self._roles[condition.verification]["verification"] = None
-        on_images = [name for name in usable if name not in self.matchers]
-        self.conditions += conditions_of(experiment, [RAW], on_images)
+        every += conditions_of(experiment, [RAW], [n for n in usable if n not in on_templates])
+        # The conditions of verification, and those of identification.
+        self.conditions = [each for each in every if sdks[each.matcher].abilities.comparison]
+        self.searched = [each for each in every if inputs.designs and not each.enrollment.survey]
+        # An SDK that searches takes its samples from the stored records.
+        self._keep = self._settings.keep_records or any(sdks[n].abilities.search for n in usable)
         sizes = inputs.counts.by_block.sum(axis=0).tolist()
         self.blocks = {
             pairs: size for pairs, size in zip(inputs.blocks, sizes, strict=True) if size
         }
-        more = {p: int(np.count_nonzero(p.masks()[1])) for p in inputs.right_eye_blocks}
-        self.right_eye_blocks = {pairs: size for pairs, size in more.items() if size}
+        self.right_eye_blocks = _sized(inputs.right_eye_blocks)
+        ranked = any(not sdks[each.matcher].abilities.search for each in self.searched)
+        self.search_blocks = _sized(search_blocks(inputs.designs if ranked else (), inputs.blocks))
 
     @functools.cached_property
     def _locator(self) -> SdkAdapter:
@@ -114,7 +127,7 @@ class Plan:
         samples = self._settings.polar.samples if variant.kind == Kind.POLAR else (0, 0)
         source = *sdk.identity, variant.kind, samples, chunk.key
         keys = self.keys("records", *source), self.keys("production", *source)
-        return Production(*keys, sdk, variant.kind, samples, self._settings.keep_records)
+        return Production(*keys, sdk, variant.kind, samples, self._keep)
 
     def interpolation(self, variant: Variant) -> Interpolation:
         if variant.survey and variant.survey.parameter == "interpolation":
@@ -141,7 +154,7 @@ class Plan:
         codec = compression.codec, compression.setting, self._codecs[compression.codec]
         streams = self.keys("compressed", self._uncompressed_key(variant, chunk), codec)
         fidelity = self.keys("fidelity", streams, self.regions_key(chunk))
-        return Coding(streams, fidelity, compression, self._settings.keep_records)
+        return Coding(streams, fidelity, compression, self._keep)
 
     def extraction(self, matcher: str, role: Role, variant: Variant, chunk: Chunk) -> Extraction:
         sdk, coding = self.inputs.sdks[matcher], self.coding(variant, chunk)
@@ -168,13 +181,17 @@ class Plan:
 
     def blocks_of(self, condition: Condition) -> Mapping[Pairs, int]:
         """With the number of comparisons in each. Fusion studies the baselines alone."""
-        return (
-            self.blocks | self.right_eye_blocks if condition.scenario == BASELINE else self.blocks
+        ranked = not (
+            condition.enrollment.survey or self.inputs.sdks[condition.matcher].abilities.search
         )
+        more = self.right_eye_blocks if condition.scenario == BASELINE else {}
+        return self.blocks | more | (self.search_blocks if ranked else {})
 
     def block_task(self, condition: Condition, pairs: Pairs) -> BlockTask:
         name, sdk = condition.matcher, self.inputs.sdks[condition.matcher]
-        weight = self.blocks.get(pairs) or self.right_eye_blocks[pairs]
+        weight = (
+            self.blocks.get(pairs) or self.right_eye_blocks.get(pairs) or self.search_blocks[pairs]
+        )
         if sdk.abilities.compares_images:
             sides = [self.inputs.panels[s.panel] for s in (pairs.enrollment, pairs.verification)]
             chunks = [[chunk.key for chunk in side.chunks] for side in sides]
@@ -226,7 +243,7 @@ class Plan:
         needed = [coding.fidelity_key] if coding else []
         needed += [recut.key] if recut else []
         needed += [production.log_key] if production else []
-        if self._settings.keep_records:
+        if self._keep:
             needed += [coding.streams_key] if coding else []
             needed += [production.records_key] if production else []
         if not extractions and all(map(has, needed)):

@@ -1,8 +1,10 @@
 """Which stored units hold a failed call, for a run that is to try those again."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from irex.campaign.engine.plan import Plan
+from irex.campaign.engine.search_plan import SearchPlan
 from irex.results.units import Compared, Made
 
 
@@ -19,4 +21,7 @@ def failed_units(plan: Plan) -> Iterator[str]:
                 yield from (made.records_key, made.log_key)
             extractions = plan.extractions(variant, chunk)
             yield from (each.key for each in extractions if has_failures(each.key, Made))
+    searches = SearchPlan(plan)
+    own = chain(searches.sample_tasks(), searches.gallery_tasks(), searches.list_tasks())
+    yield from (task.key for task in own if has_failures(task.key, Made))
     yield from (task.key for task in plan.block_tasks() if has_failures(task.key, Compared))

@@ -102,8 +102,9 @@ class AnalysisTask:
         log, shared = self._tally(store, tallies, changes, thresholds)
         trials = counts.by_subject(counts.by_image)
         errors = [counts.by_subject([t.by_image[at] for t in tallies]) for at in range(2 * size)]
+        crowded = [crowding_of(each, trials) for each in errors[:size]]
         measured = [
-            measure_fnmr(evaluation, point, errors[at], trials)
+            measure_fnmr(evaluation, point, errors[at].genuine, trials.genuine, crowded[at])
             for at, point in enumerate(evaluation.points)
         ]
         for at, row in enumerate(rows):
@@ -115,10 +116,9 @@ class AnalysisTask:
                 row["difference_low"], row["difference_high"] = difference_interval(
                     measured[at], self._reference(store, baseline, at), trials.genuine, shared[at]
                 )
-        crowded = max(crowding_of(each, trials) for each in errors[:size])
         analysis = Analysis(
             rows,
-            banded_points(evaluation, (genuine, owners), crowded),
+            banded_points(evaluation, (genuine, owners), max(crowded)),
             list(self._groups(tallies)),
             [tally.worst for tally in tallies],
             [[_worst_images(each) for each in tally.by_image[:size]] for tally in tallies],

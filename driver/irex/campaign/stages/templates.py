@@ -15,7 +15,7 @@ from irex.imaging.polar import Interpolation
 from irex.imaging.rasters import Region
 from irex.records.image_data import rectilinear
 from irex.results.units import Made
-from irex.sdk.interface import Operation, Role, SdkAdapter
+from irex.sdk.interface import Operation, Role, Sample, SdkAdapter
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,12 +31,19 @@ class Extraction:
         return self.sdk.abilities.templates[self.role]
 
     def run(self, records: Sequence[Record | None], worker: Worker) -> None:
-        samples = {at: (record,) for at, record in enumerate(records) if record}
-        batch = worker.session(self.sdk).make_templates(self.role, list(samples.values()))
-        made = {at: t for at, t in zip(samples, batch.results, strict=True) if isinstance(t, bytes)}
-        failures = image_failures(batch.results, list(samples))
-        log = Made(failures, timing=stored_timing(batch.timing), breaches=list(batch.breaches))
-        worker.store.save(self.key, log, [made.get(at) for at in range(len(records))])
+        save_templates(self.key, self.sdk, self.role, [(r,) if r else () for r in records], worker)
+
+
+def save_templates(
+    key: str, sdk: SdkAdapter, role: Role, samples: Sequence[Sample], worker: Worker
+) -> None:
+    """An empty sample, whose record failed, gets no call and no template."""
+    given = {at: sample for at, sample in enumerate(samples) if sample}
+    batch = worker.session(sdk).make_templates(role, list(given.values()))
+    made = {at: t for at, t in zip(given, batch.results, strict=True) if isinstance(t, bytes)}
+    failures = image_failures(batch.results, list(given))
+    log = Made(failures, timing=stored_timing(batch.timing), breaches=list(batch.breaches))
+    worker.store.save(key, log, [made.get(at) for at in range(len(samples))])
 
 
 @dataclass(frozen=True, slots=True)

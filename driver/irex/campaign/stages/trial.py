@@ -8,12 +8,14 @@ number of workers, and keeps one bad subject from ending an SDK.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from pathlib import Path
+from typing import TypeVar, get_args
 
 import numpy as np
 
 from irex.campaign.stages.worker import Worker
 from irex.imaging.capture import SourceImage
+from irex.results import galleries
 from irex.results.units import Trial, TrialFailure
 from irex.sandbox.limits import FAULTS, Failure
 from irex.sdk.interface import Breach, Operation, Role, SdkAdapter
@@ -77,6 +79,11 @@ class TrialTask:
             seen.extend(block.breaches)
             return block.failures.get((0, 0))
 
+        def search(gallery: Path, at: int) -> object:
+            batch = session.search(gallery, len(enrolled), [verified[at]], 1)
+            seen.extend(batch.breaches)
+            return batch.results[0]
+
         for kind in self.kinds:
             attempt(abilities.records[kind], partial(produce, kind), singly)
         templates: dict[Operation, dict[int, bytes]] = {}
@@ -84,9 +91,18 @@ class TrialTask:
             if operation not in templates:
                 made = attempt(operation, partial(extract, role), singly, _TEMPLATES_WANTED)
                 templates[operation] = made
-        if templates and abilities.comparison:
-            enrolled = templates[abilities.templates["enrollment"]]
-            verified = templates[abilities.templates["verification"]]
+        enrolled, verified = (
+            templates[abilities.templates[role]] if templates else {} for role in get_args(Role)
+        )
+        if abilities.gallery and abilities.search and enrolled:
+            with galleries.building(worker.store) as folder:
+                built = session.build_gallery(enrolled.values(), folder)
+                if failure := built.results[0]:
+                    given_up[abilities.gallery.name] = [TrialFailure([], *failure)]
+                    breaches[abilities.gallery.name] = list(built.breaches)
+                else:
+                    attempt(abilities.search, partial(search, folder), [(at,) for at in verified])
+        if abilities.comparison:
             usable = sorted(enrolled.keys() & verified.keys())
             attempt(
                 abilities.comparison, compare, zip(usable, usable[1:] + usable[:1], strict=True)

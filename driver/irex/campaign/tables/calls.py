@@ -30,7 +30,7 @@ from irex.sdk.interface import Breach, Operation
 
 
 class FailedCall(NamedTuple):
-    """`images` are places in the manifest. Of two, the first enrolls."""
+    """`images` are places in the manifest. Of two, the first enrolls or is the left eye."""
 
     images: Sequence[int]
     failure: Failure
@@ -143,7 +143,7 @@ def _block_calls(
         place = condition.matcher, operation, condition.enrollment
         return Calls(*place, count, condition=condition, **more)  # type: ignore[arg-type]
 
-    timed, made = _calls_in(total.timing), log.cells - total.skipped
+    timed, made = calls_made(total.timing), log.cells - total.skipped
     differing, repeated = total.repeated
     what = (
         f"{differing} of {repeated} comparisons gave another score among other images, so its "
@@ -151,7 +151,7 @@ def _block_calls(
     )
     breaches = [*total.breaches, *[("7.4.6", what, "")] * bool(differing)]
     if whole:
-        within = max(made - _calls_in(total.single_timing), 0)
+        within = max(made - calls_made(total.single_timing), 0)
         yield calls(whole, timed, timing=total.timing, breaches=breaches, comparisons=within)
         yield calls(single, made, timing=total.single_timing)
     else:
@@ -165,15 +165,15 @@ def _block_calls(
             else:
                 images = [pairs.enrollment.images[column], pairs.verification.images[row]]
                 cells.append(FailedCall(images, Failure(*failure)))
-        # A call that never returned has no time, so it has not been counted yet.
-        untimed = 0 if whole else sum(each.failure.outcome in FAULTS for each in cells)
-        yield calls(single, untimed, failures=cells)
+        yield calls(single, 0 if whole else calls_made({}, cells), failures=cells)
         if whole:
             yield calls(whole, len(runs), failures=runs)
 
 
-def _calls_in(timings: Timings) -> int:
-    return sum(each.calls for each in summed_timings([timings]).values())
+def calls_made(timings: Timings, failures: Iterable[FailedCall] = ()) -> int:
+    """A call that never returned has no time."""
+    timed = sum(each.calls for each in summed_timings([timings]).values())
+    return timed + sum(each.failure.outcome in FAULTS for each in failures)
 
 
 def repeated_calls(plan: Plan, tasks: Mapping[str, RepeatsTask]) -> Iterator[Calls]:

@@ -1,16 +1,18 @@
 """Write every table of a campaign, and tell the user what stands out in them."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
 
 from irex.campaign.engine.plan import Plan
+from irex.campaign.engine.search_plan import SearchPlan
 from irex.campaign.stages.repeats import RepeatsTask
 from irex.campaign.tables import accuracy, verdicts
 from irex.campaign.tables.call_statistics import CallStatistics, failure_rows
-from irex.campaign.tables.calls import repeated_calls, stored_calls
+from irex.campaign.tables.calls import Calls, repeated_calls, stored_calls
 from irex.campaign.tables.compression import compression_row
+from irex.campaign.tables.identification import search_calls
 from irex.errors import Private, warn
 from irex.results.names import ANY_OUTCOME, BASELINE
 from irex.results.tables import Row, save_table
@@ -61,12 +63,20 @@ def _failed_share(row: Row) -> float:
 
 
 def write_calls(
-    folder: Path, plan: Plan, repeats: Mapping[str, RepeatsTask], analyses: accuracy.Analyses
+    folder: Path,
+    plan: Plan,
+    searches: SearchPlan,
+    repeats: Mapping[str, RepeatsTask],
+    analyses: accuracy.Analyses,
 ) -> None:
     logs = {condition: analysis.log for condition, analysis in analyses.items()}
-    statistics = CallStatistics.of(chain(stored_calls(plan, logs), repeated_calls(plan, repeats)))
+
+    def every() -> Iterable[Calls]:
+        return chain(stored_calls(plan, logs), search_calls(plan, searches))
+
+    statistics = CallStatistics.of(chain(every(), repeated_calls(plan, repeats)))
     # Failures may be too many to hold, so they are read again as they are written.
-    failing = stored_calls(plan, logs) if statistics.has_failures else ()
+    failing = every() if statistics.has_failures else ()
     save_table(folder, "failures", failure_rows(failing, plan.inputs.entries))
     save_table(folder, "failure_rates", rates := list(statistics.failure_rate_rows()))
     save_table(folder, "timing", statistics.timing_rows(list(plan.inputs.sdks)))

@@ -13,7 +13,7 @@ from irex.errors import InputError, warn
 from irex.formats import ScoreSet
 from irex.formats.fusion import FusionRecord
 from irex.formats.text.tidy import write_table
-from irex.metrics.alignment import ids_of, shared_names
+from irex.metrics.alignment import ids_of, row_numbers, shared_names
 from irex.metrics.evaluation import Evaluation, evaluate
 from irex.metrics.fusion.combining import Rule, add_up, terms_of
 from irex.metrics.fusion.distributions import score_range
@@ -116,7 +116,7 @@ def fuse_score_sets(
 def _check_subjects_suffice(sets: Sequence[ScoreSet], subjects: list[list[_Keys]]) -> None:
     """Other samples of one eye would be paired, and fusion would seem to gain what it cannot."""
     for pairs in subjects:
-        if _repeats(_numbered(pairs[0])).any() and not all(
+        if _repeats(row_numbers(pairs[0])).any() and not all(
             np.array_equal(pairs[0], p) for p in pairs
         ):
             named = " and ".join(
@@ -155,14 +155,6 @@ def _overlap(ids: list[_Keys]) -> bool:
     return all(np.isin(each, ids[0]).any() for each in ids)
 
 
-def _numbered(rows: _Keys) -> _Keys:
-    """Equal rows get equal numbers, from 0. Quicker than np.unique along an axis."""
-    numbers = np.zeros(len(rows), np.int64)
-    for column in rows.T:
-        numbers = np.unique(numbers * (column.max() + 1) + column, return_inverse=True)[1]
-    return numbers
-
-
 def _repeats(keys: _Keys) -> _Keys:
     """How often each key has occurred before."""
     order = np.argsort(keys, kind="stable")
@@ -176,7 +168,7 @@ def _aligned(sets: Sequence[ScoreSet], genuine: bool, ids: dict[str, list[_Keys]
     sizes = [each.count(genuine) for each in sets]
     cuts = np.cumsum(sizes)[:-1]
     stacked = {noun: np.concatenate(each) for noun, each in ids.items()}
-    keys = _numbered(np.hstack([np.empty((sum(sizes), 0), np.int64), *stacked.values()]))
+    keys = row_numbers(np.hstack([np.empty((sum(sizes), 0), np.int64), *stacked.values()]))
     counts = np.array(
         [np.bincount(each, minlength=keys.max() + 1) for each in np.split(keys, cuts)]
     )

@@ -9,13 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from irex.errors import InputError
-from irex.files import write_bytes
 from irex.metrics import Evaluation, ScoreSetEvaluation
 from irex.metrics.curves import DetPoint, banded_points
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
 from irex.report.charts.scales import Floats, RateAxes, Scale, check_axes, rate_scale
 from irex.report.charts.sheet import LINE, WIDTH, Legend, Panel, Sheet, columns_of, numbers_width
-from irex.report.charts.style import FORMATS, GREY, Pen, nth_pen, render, shortened
+from irex.report.charts.style import GREY, Pen, nth_pen, save_plot, shortened
 
 Point = tuple[float, float]
 THRESHOLD_PEN = Pen("#000000", "+", width=0.6)
@@ -161,10 +160,7 @@ def plot_det(
     Supported operating points are marked. Up to four curves get a pointwise 95% band. It allows
     for subjects where a `ScoreSetEvaluation` has them, and otherwise says that it does not.
     """
-    path, extension = Path(path), Path(path).suffix.lower().removeprefix(".")
     check_axes(axes)
-    if extension not in FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .pdf, .svg or .png")
     if not curves:
         raise InputError(f"{path}: there are no curves to plot")
     drawn = [curve_of(each, nth_pen(number)) for number, each in enumerate(curves.values())]
@@ -180,8 +176,7 @@ def plot_det(
         how = "allowing for subjects" if all(known) else "if comparisons are independent"
         footer += f"Bands: 95% for FNMR at each FMR, {how}."
     rows = [("", [DetPanel("", drawn)])]
-    files = render(lambda: draw_det(rows, legend, axes, footer), [extension])
-    write_bytes(path, files[extension])
+    save_plot(lambda: draw_det(rows, legend, axes, footer), Path(path))
 
 
 def curve_of(result: Evaluation | ScoreSetEvaluation, pen: Pen) -> Curve:

@@ -56,7 +56,7 @@ def draw_lines(
 
 def _draw(panel: Panel, series: Series, across: Scale, upward: Scale) -> int:
     """Returns the number of points."""
-    order = np.argsort(series.x)
+    order = np.argsort(series.x, kind="stable")
     order = order[np.isfinite(series.x[order]) & np.isfinite(series.y[order])]
     x = across.place(series.x[order]) + series.nudge
     panel.draw(x, upward.place(series.y[order]), series.pen)

@@ -14,6 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font
 from matplotlib.ft2font import FT2Font
 
+from irex.errors import InputError
+from irex.files import write_bytes
+
 FORMATS = ("pdf", "svg", "png")
 FONTS = Path(mpl.get_data_path(), "fonts", "ttf")
 POINTS = 7.5
@@ -129,3 +132,10 @@ def render(draw: Callable[[], Figure], formats: Iterable[str] = FORMATS) -> dict
             figure.savefig(buffer := io.BytesIO(), format=name, **_UNDATED[name])
             files[name] = buffer.getvalue()
     return files
+
+
+def save_plot(draw: Callable[[], Figure], path: Path) -> None:
+    """In the format that the name says."""
+    if (extension := path.suffix.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .pdf, .svg or .png")
+    write_bytes(path, render(draw, [extension])[extension])

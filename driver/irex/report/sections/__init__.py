@@ -14,6 +14,7 @@ from irex.report.sections import (
     eye_pictures,
     failures,
     fusion,
+    identification,
     interoperability,
     method,
     quality,
@@ -30,6 +31,7 @@ SECTIONS: list[Callable[[Results], Section]] = [
     recommendation.section,
     score_shift.section,
     compression.section,
+    identification.section,
     codecs.section,
     interoperability.section,
     surveys.section,
@@ -49,14 +51,17 @@ def compose(results: Results) -> Document:
     sections = [section(results) for section in SECTIONS]
     corpus, name = results.corpus, results.summary["name"]
     images = w.counted(corpus["images"], "synthetic image" if corpus["synthetic"] else "image")
+    pairs = (
+        f"Each condition has {corpus['genuine_comparisons']:,} genuine and "
+        f"{corpus['impostor_comparisons']:,} impostor comparisons. "
+    ) * (not results.only_searches)
     return Document(
         title=f"Iris recognition evaluation: {name}".removesuffix(": "),
         subtitle=(
             f"{w.counted(len(results.sdks), 'SDK')} on {images} of "
             f"{w.counted(corpus['eyes'], 'eye')} of {w.counted(corpus['subjects'], 'subject')}, "
-            f"after NIST's IREX 08 plan, whose clauses are cited by number. Each condition has "
-            f"{corpus['genuine_comparisons']:,} genuine and {corpus['impostor_comparisons']:,} "
-            f"impostor comparisons. Finished on {results.summary['finished'][:10]}."
+            f"after NIST's IREX 08 plan, whose clauses are cited by number. {pairs}"
+            f"Finished on {results.summary['finished'][:10]}."
         ),
         findings=[finding for section in sections for finding in section.findings],
         cautions=list(cautions.cautions(results)),

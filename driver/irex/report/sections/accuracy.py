@@ -24,6 +24,8 @@ _MOST_NAMED = 3
 
 def section(results: Results) -> Section:
     rates = results.table("accuracy")
+    if results.only_searches:
+        return Section("Accuracy")
     if rates.empty:
         return Section("Accuracy", findings=["No error rates were measured: no matcher was left."])
     curves = _Curves(results)

@@ -21,7 +21,8 @@ def cautions(results: Results) -> Iterator[str]:
         "that of this corpus (5.8)."
     )
     impostor = corpus["impostor_comparisons"]
-    if few := [target for target in results.settings["fmr"] if not is_supported(target, impostor)]:
+    targets = () if results.only_searches else results.settings["fmr"]
+    if few := [target for target in targets if not is_supported(target, impostor)]:
         yield (
             f"{w.counted(impostor, 'impostor comparison')} cannot support a target FMR of "
             f"{w.listed(w.chosen(target) + '%' for target in few)}, which takes "
@@ -57,6 +58,8 @@ def cautions(results: Results) -> Iterator[str]:
     yield from _of_sdks(results)
     # The rest of the run's notices: those that have been put in other words are not repeated.
     said = (
+        "identification with one eye: ",
+        "identification with both eyes: ",
         "impostor comparisons support no FMR",
         ": gave up on ",
         " not fully confined: ",
