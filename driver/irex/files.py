@@ -89,7 +89,12 @@ def flush(*paths: Path) -> None:
 
 
 def write_error(path: Path, error: OSError) -> IrexError:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    if error.errno == errno.EFBIG:
+        return IrexError(
+            f"{path}: cannot be written: it has reached the limit on a file's size (ulimit -f). "
+            "Finished work is kept: raise the limit and run the same command again"
+        )
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return IrexError(
             f"{path}: cannot be written: the disk is full ({error.strerror}). "
             "Finished work is kept: free some space and run the same command again"

@@ -1,6 +1,6 @@
 """Disturb a small campaign at random moments, run it again, and compare its tables.
 
-    python experiments/disturbed/disturb.py [--disturbances 120] [--seed 1]
+    python experiments/disturbed/disturb.py [--trials 40] [--seed 1]
 
 gives the figure in docs/sdks.md, and exits with 1 if any table differs from an undisturbed run's.
 The seed fixes the choices; where a moment falls still depends on the machine. The disk that is
@@ -107,10 +107,10 @@ class Trials:
                 same_files &= not (is_early or disturb == disturbances.rewrite_other)
                 self._apply(disturb, scene)
         self._finish(run)
-        last = run.said.strip().rpartition("\n")[2]
-        print(f"  ended: {last[:200]}")
+        lines = ["", *run.said.splitlines()]
+        print(f"  ended: {next((e for e in lines if e.startswith('error')), lines[-1])}")
         if "Traceback" in run.said:
-            print(f"  a traceback was shown:\n{run.said}")
+            self._fault(f"a traceback was shown:\n{run.said}")
         if run.wrote_tables and same_files:
             self._compare(run)
         for disturb in disturbances.AFTERWARDS:
@@ -132,15 +132,16 @@ class Trials:
     def _compare(self, run: Run) -> None:
         found, expected = tables_of(run.results), self._undisturbed()
         self.compared += 1
-        for name in sorted({*found, *expected}):
-            if found.get(name) != expected.get(name):
-                odd = [row for row in found.get(name, []) if row not in expected.get(name, [])]
-                self._fault(f"{name} differs: {odd[:1]}")
+        if names := sorted(n for n in {*found, *expected} if found.get(n) != expected.get(n)):
+            odd = [
+                row for row in found.get("failures.csv", []) if row not in expected["failures.csv"]
+            ]
+            self._fault(f"{', '.join(names)} differ; unexpected failures: {odd[:3]}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--disturbances", type=int, default=120, help="at least this many")
+    parser.add_argument("--trials", type=int, default=40, help="each has about five disturbances")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--own-mounts", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -155,16 +156,15 @@ def main() -> None:
         if options.own_mounts:
             subprocess.run([*_MOUNT, disk], check=True)
         try:
-            trials, number = Trials(Path(scratch).resolve()), 0
-            while trials.done.total() < options.disturbances:
-                number += 1
+            trials = Trials(Path(scratch).resolve())
+            for number in range(1, options.trials + 1):
                 print(f"trial {number}, {(jobs := 2 - number % 2)} jobs")
                 trials.trial(Random(f"{options.seed} {number}"), jobs)
         finally:
             if options.own_mounts:
                 subprocess.run(["umount", "--lazy", disk], check=True)
     print(*(f"{count:4} {name}" for name, count in sorted(trials.done.items())), sep="\n")
-    print(f"{trials.done.total()} disturbances in {number} trials; ", end="")
+    print(f"{trials.done.total()} disturbances in {options.trials} trials; ", end="")
     print(f"{trials.compared} runs compared, {len(trials.faults)} faults")
     sys.exit(bool(trials.faults))
 

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import resource
+import shutil
 import signal
 import time
 from collections.abc import Callable, Iterable
@@ -11,7 +12,7 @@ from pathlib import Path
 from random import Random
 
 import psutil
-from small_campaign import Run
+from small_campaign import EXECUTABLE_SECONDS, Run
 
 BALLAST = "ballast"
 
@@ -38,47 +39,85 @@ def kill_driver(scene: Scene) -> str | None:
     return sent.name
 
 
-def _kill_one(scene: Scene, is_wanted: Callable[[str], bool]) -> str | None:
-    """Waits for such a process among the driver's own."""
-    sent, place = scene.random.choice([signal.SIGKILL, signal.SIGTERM]), scene.random.random()
+def _await_process(scene: Scene, is_wanted: Callable[[str], bool]) -> psutil.Process | None:
+    """One of the driver's own descendants, by its command, as soon as there is one."""
+    place = scene.random.random()
     while scene.run.is_working():
         with contextlib.suppress(psutil.Error):
             family = scene.run.driver.children(recursive=True)
             if found := [each for each in family if is_wanted(" ".join(each.cmdline()))]:
-                found[int(place * len(found))].send_signal(sent)
-                return sent.name
+                return found[int(place * len(found))]
         time.sleep(0.01)
     return None
 
 
+def _is_executable(command: str) -> bool:
+    return command.startswith("bin/acme")
+
+
+def _kill(scene: Scene, is_wanted: Callable[[str], bool]) -> str | None:
+    """Now and then twice, which hits the process that took the first one's place."""
+    sent, hits = scene.random.choice([signal.SIGKILL, signal.SIGTERM]), []
+    for _ in range(scene.random.choice([1, 1, 2])):
+        if victim := _await_process(scene, is_wanted):
+            with contextlib.suppress(psutil.Error):
+                victim.send_signal(sent)
+                hits.append(sent.name)
+                victim.wait(5)
+    return ", ".join(hits) or None
+
+
 def kill_worker(scene: Scene) -> str | None:
-    return _kill_one(scene, lambda command: "popen_loky" in command)
+    return _kill(scene, lambda command: "popen_loky" in command)
 
 
 def kill_host(scene: Scene) -> str | None:
-    return _kill_one(scene, lambda command: command.endswith("irex08-host"))
+    return _kill(scene, lambda command: command.endswith("irex08-host"))
 
 
 def kill_executable(scene: Scene) -> str | None:
-    """Or the process that watches it."""
-    return _kill_one(scene, lambda words: "bin/acme" in words or "program_main" in words)
+    return _kill(scene, _is_executable)
+
+
+def kill_keeper(scene: Scene) -> str | None:
+    """The process that watches the executable."""
+    return _kill(scene, lambda command: command.endswith("program_main.py"))
+
+
+def _fill(disk: Path, left: int) -> None:
+    """Only ever the small disk that was made for this."""
+    with open(disk / BALLAST, "ab", 0) as file:
+        with contextlib.suppress(OSError):
+            os.posix_fallocate(file.fileno(), 0, max(1, shutil.disk_usage(disk).free))
+        with contextlib.suppress(OSError):
+            while file.write(bytes(4096)):
+                pass
+        file.truncate(max(0, os.fstat(file.fileno()).st_size - left))
 
 
 def fill_disk(scene: Scene) -> str | None:
-    """For the rest of the run, or for a moment. Only ever the small disk that was made for this."""
-    disk = scene.run.disk
-    if not disk.is_mount():
+    """For the rest of the run, or for a moment."""
+    if not scene.run.disk.is_mount():
         return None
     left, briefly = scene.random.choice([0, 0, 8192, 300_000]), scene.random.random() < 0.5
-    with open(disk / BALLAST, "ab", 0) as file:
-        with contextlib.suppress(OSError):
-            while file.write(bytes(1 << 20)):
-                pass
-        file.truncate(max(0, file.tell() - left))
+    _fill(scene.run.disk, left)
     if briefly:
         time.sleep(scene.random.uniform(0.01, 0.1))
-        (disk / BALLAST).unlink()
+        (scene.run.disk / BALLAST).unlink()
     return f"{left} bytes left{', briefly' * briefly}"
+
+
+def fill_disk_under_executable(scene: Scene) -> str | None:
+    """Only while it writes its matrix, so that there is room again when anyone looks."""
+    if not (scene.run.disk.is_mount() and (victim := _await_process(scene, _is_executable))):
+        return None
+    time.sleep(scene.random.uniform(0.02, EXECUTABLE_SECONDS))
+    _fill(scene.run.disk, 0)
+    with contextlib.suppress(psutil.Error):
+        while victim.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.001)
+    (scene.run.disk / BALLAST).unlink()
+    return "until it ended"
 
 
 def limit_file_size(scene: Scene) -> str | None:
@@ -135,6 +174,13 @@ def truncate_summary(scene: Scene) -> str | None:
 
 
 # A run should outlast the first sort, and may be ended by the second. The third follows it.
-SURVIVABLE = (kill_host, kill_executable, rewrite_same, rewrite_other, truncate_units)
-FATAL = (kill_driver, kill_worker, fill_disk, fill_disk, limit_file_size)
+SURVIVABLE = (
+    kill_host,
+    kill_executable,
+    rewrite_same,
+    rewrite_other,
+    truncate_units,
+    fill_disk_under_executable,
+)
+FATAL = (kill_driver, kill_worker, kill_keeper, fill_disk, fill_disk, limit_file_size)
 AFTERWARDS = (truncate_units, truncate_index, truncate_summary)

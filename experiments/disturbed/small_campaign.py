@@ -34,6 +34,7 @@ _SALT = """static int calls, sum;
     if (calls++ % 40 == 0)
         sum = number_in(beside("config/model")) + number_in("{weights}");
     return sum + {own};"""
+EXECUTABLE_SECONDS = 0.06  # It waits this long before it writes, so that it can be hit.
 _FAULTS = {4: formula_sdk.CRASH, 9: formula_sdk.REFUSE, 14: formula_sdk.NO_RECORD}
 _TABLES_WRITTEN = "Drawing the report"
 
@@ -49,7 +50,11 @@ def lay_out(folder: Path) -> dict[Path, list[bytes]]:
     contents: dict[Path, list[bytes]] = {}
     for other in (1, 0):
         salt = _SALT.format(weights=weights, own=4 * other)
-        flags = ["-DAFTER=0", "-DFAULT=usleep(60000)", *["-DBAD_SCORES"] * other]
+        flags = [
+            "-DAFTER=0",
+            f"-DFAULT=usleep({EXECUTABLE_SECONDS * 1e6:.0f})",
+            *["-DBAD_SCORES"] * other,
+        ]
         for path in (
             small_sdk.write(model, other),
             small_sdk.write(weights, 2 * other),

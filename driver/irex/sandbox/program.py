@@ -1,5 +1,6 @@
 """Running a vendor's whole program, confined and under limits of time and memory."""
 
+import contextlib
 import errno
 import json
 import os
@@ -138,7 +139,8 @@ def _keep(
         ) as keeper,
     ):
         assert keeper.stdin and keeper.stdout and keeper.stderr
-        with keeper.stdin:
+        failure, output = None, b""
+        with contextlib.suppress(BrokenPipeError), keeper.stdin:  # It may be dead already.
             keeper.stdin.write(json.dumps(setup, default=str).encode() + b"\n")
             keeper.stdin.flush()
             failure, output = _watch(

@@ -4,6 +4,7 @@ import contextlib
 import os
 import signal
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +16,10 @@ from irex.errors import InputError
 from irex.formats.ice.matrix import FLT_MAX, Sense, read_matrix
 from irex.imaging.capture import SourceImage
 from irex.sandbox.bundle.watch import Watch
-from irex.sandbox.limits import Failure, Limits
+from irex.sandbox.limits import MEMORY, TIMEOUT, Failure, Limits
 from irex.sandbox.machine import MachineFault, faults_named
 from irex.sandbox.processes import killed_again
-from irex.sandbox.program import PROGRAM_FOLDERS, Program, run_program
+from irex.sandbox.program import PROGRAM_FOLDERS, Ending, Program, run_program
 from irex.sandbox.temporary import is_plain, temporary_folder
 from irex.sdk.ice import staging
 from irex.sdk.ice.installation import installation_environment
@@ -28,6 +29,10 @@ from irex.sdk.ice.qualities import Qualities, read_qualities
 from irex.sdk.ice.tree import WRITABLE
 
 BAD_MATRIX = "bad matrix"
+# A disk that was full for a moment, or a signal from outside, leaves no trace but the failure. So a
+# failure is the executable's own only when this many runs have ended in it.
+_FAILED_RUNS = 3
+_KILLED = "killed"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,36 +79,53 @@ def invoke(
 
     What the machine may have caused is never a `Failure`, but raises an IrexError.
     """
-    seconds = participant.seconds or time_limit(limits, len(targets), len(queries))
     watch = Watch(participant.name, participant.bundle)
     for part in participant.bundle.parts:
         if not part.copied:
             watch.opened(str(part.path))
 
-    def run(may_repeat: bool = True) -> Answer | Failure:
-        with _laid_out(participant, watch, limits, scratch) as (tree, program):
-            rows, columns = staging.stage(tree, targets, queries)
-            ending = run_program(program, limits, seconds)
-            if ending.killed_by == signal.SIGKILL and not may_repeat:
+    def run() -> Answer | Failure:
+        seen: Counter[str] = Counter()
+        while True:
+            ending, result = _run_once(participant, watch, targets, queries, limits, scratch, sense)
+            if isinstance(result, Answer) or result.outcome in (TIMEOUT, MEMORY):
+                return result
+            seen[how := _KILLED if ending.killed_by == signal.SIGKILL else result.outcome] += 1
+            if seen[_KILLED] == 2:
                 raise killed_again(participant.name, ending.failure)
-            if not (ending.killed_by and may_repeat):
-                found = ending.failure or _read(tree, (len(queries), len(targets)), sense)
-                log, room = _end_of_log(tree), 4 * len(queries) * len(targets)
-                if isinstance(found, Failure):
-                    ending.check_machine(log, room)
-                    said = _last_words(ending.output.strip() or log, program)
-                    return Failure(found.outcome, found.detail + said)
-                qualities = _qualities(tree, rows, columns)
-                answer = Answer(
-                    found[0][np.ix_(rows, columns)], found[1], ending.wall_ns, *qualities
-                )
-                if _is_wanting(answer, tree):  # It may have carried on without what it needed.
-                    ending.check_machine(log, room)
-                return answer
-        return run(may_repeat=False)
+            if seen[how] == _FAILED_RUNS:
+                return result
 
     with faults_named(scratch):
         return watch.undisturbed(run)
+
+
+def _run_once(
+    participant: Participant,
+    watch: Watch,
+    targets: Sequence[SourceImage],
+    queries: Sequence[SourceImage],
+    limits: Limits,
+    scratch: Path,
+    sense: Sense | None,
+) -> tuple[Ending, Answer | Failure]:
+    seconds = participant.seconds or time_limit(limits, len(targets), len(queries))
+    with _laid_out(participant, watch, limits, scratch) as (tree, program):
+        rows, columns = staging.stage(tree, targets, queries)
+        ending = run_program(program, limits, seconds)
+        if ending.failure and ending.killed_by == signal.SIGKILL:
+            return ending, ending.failure
+        found = ending.failure or _read(tree, (len(queries), len(targets)), sense)
+        log, room = _end_of_log(tree), 4 * len(queries) * len(targets)
+        if isinstance(found, Failure):
+            ending.check_machine(log, room)
+            said = _last_words(ending.output.strip() or log, program)
+            return ending, Failure(found.outcome, found.detail + said)
+        qualities = _qualities(tree, rows, columns)
+        answer = Answer(found[0][np.ix_(rows, columns)], found[1], ending.wall_ns, *qualities)
+        if _is_wanting(answer, tree):  # It may have carried on without what it needed.
+            ending.check_machine(log, room)
+        return ending, answer
 
 
 @contextlib.contextmanager
