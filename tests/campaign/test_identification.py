@@ -78,8 +78,12 @@ def test_without_roles_first_images_enroll_and_every_search_is_whole(tmp_path, s
     gallery = [rows[at] for at in open_stored(folder).designs["one"].gallery.ravel()]
     assert len(gallery) == 2 * (12 - 4) and all(row.number % 3 == 0 for row in gallery)
     assert_searches(table(folder, "identification"), gallery, [r for r in rows if r not in gallery])
-    halves = [row["gallery_size"] for row in table(folder, "identification_growth")]
-    assert list(dict.fromkeys(halves)) == ["16", "8", "4", "2"]
+    growth = [r for r in table(folder, "identification_growth") if r["target_fpir"] == "1.0"]
+    growth = [row for row in growth if (row["eyes"], row["rank"]) == ("one", "1")]
+    assert [row["gallery_size"] for row in growth] == ["16", "8", "4"]
+    assert {(row["mated_searches"], row["non_mated_searches"]) for row in growth} == {("32", "24")}
+    misses = [int(row["misses"]) for row in growth]
+    assert misses[0] >= misses[1] >= misses[2] and misses[0] > misses[2]
     assert not run(tmp_path, rows, f"kinds = [1]\nimpostor_sample = {sample}").work
 
 

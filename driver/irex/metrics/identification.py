@@ -74,6 +74,20 @@ class Searches:
         ranks = np.where(mated & ~np.isnan(best), ahead + 1, np.inf)
         return cls(mated, ranks, best, subjects, np.unique(scores[~np.isnan(scores)]), list_length)
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Searches of several galleries as one set. Their subjects are numbered alike."""
+        names = "mated", "ranks", "scores", "subjects", "observed"
+        *each, observed = (np.concatenate([getattr(part, n) for part in parts]) for n in names)
+        return cls(
+            each[0],
+            each[1],
+            each[2],
+            each[3],
+            np.unique(observed),
+            min(p.list_length for p in parts),
+        )
+
     def points(self, fpir: Sequence[float], ranks: Sequence[int]) -> list[SearchPoint]:
         """For each target, and then for a target of 1, a point at each rank."""
         targets = list(dict.fromkeys([*(float(each) for each in fpir if each != 1), 1.0]))

@@ -71,17 +71,25 @@ def _enrolled(entries: Sequence[Entry], non_mated_share: float, seed: int) -> Ma
 
 def smaller_galleries(
     design: SearchDesign, entries: Sequence[Entry], seed: int
-) -> Iterator[SearchDesign]:
-    """Half of the enrolled subjects, then half of those. The non-mated searches stay the same."""
-    names = [entries[image].subject for image in design.gallery[:, 0]]
-    order = {name: place for place, name in enumerate(_shuffled(names, "gallery", seed))}
-    places = np.array([order[name] for name in names])
-    for size in (len(order) >> step for step in range(1, _HALVINGS + 1)):
-        if size >= _FEWEST_SUBJECTS:
-            still_mated = np.isin(
-                design.searching.subjects, design.enrolled.subjects[places < size]
-            )
-            yield design.part(places < size, still_mated | ~design.mated)
+) -> Iterator[list[SearchDesign]]:
+    """The subjects dealt into two galleries, then into four, and so on.
+
+    Each search goes to its own subject's gallery. So every size is judged on the same searches, and
+    only the size differs.
+    """
+    enrolled, searching = (
+        [entries[image].subject for image in each[:, 0]]
+        for each in (design.gallery, design.searches)
+    )
+    order = _shuffled(enrolled, "gallery", seed)
+    size = len(order)
+    order += _shuffled(list(set(searching) - set(order)), "gallery", seed)
+    places = {name: place for place, name in enumerate(order)}
+    entry, search = (np.array([places[name] for name in each]) for each in (enrolled, searching))
+    for count in (2**step for step in range(1, _HALVINGS + 1)):
+        if size >= _FEWEST_SUBJECTS * count:
+            dealt = np.unique(search % count)
+            yield [design.part(entry % count == at, search % count == at) for at in dealt]
 
 
 def search_blocks(designs: Sequence[SearchDesign], blocks: Sequence[Pairs]) -> list[Pairs]:

@@ -65,8 +65,8 @@ def index_of(plan: Plan, searches: SearchPlan) -> Index:
         designs={d.eyes: (d.gallery.tolist(), d.searches.tolist()) for d in inputs.designs},
         searches=[
             StoredSearches(
-                study.condition.columns() | {"eyes": study.design.eyes},
-                list(study.analysis.list_keys),
+                study.condition.columns() | {"eyes": study.eyes},
+                [each.key for each in study.parts[0].lists],
                 study.analysis.length,
             )
             for study in searches.studies

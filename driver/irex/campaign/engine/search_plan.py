@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -39,19 +40,27 @@ class SampleSet(NamedTuple):
     eyes: Eyes
 
 
-@dataclass(frozen=True, slots=True)
-class SearchStudy:
-    """One condition searched in one gallery, which is `whole` or a smaller one for comparison.
+class GallerySearches(NamedTuple):
+    """`lists` hold the design's searches in order. Without `gallery`, the driver ranks scores."""
 
-    `lists` hold its searches in order. Without `gallery`, the driver ranks the matcher's scores.
-    """
-
-    condition: Condition
     design: SearchDesign
-    whole: bool
     gallery: GalleryTask | None
     lists: Sequence[RankTask | SearchTask]
+
+
+@dataclass(frozen=True, slots=True)
+class SearchStudy:
+    """One condition searched in the `whole` gallery, or in its parts for comparison."""
+
+    condition: Condition
+    eyes: Eyes
+    whole: bool
+    parts: Sequence[GallerySearches]
     analysis: SearchAnalysisTask
+
+    @property
+    def gallery_size(self) -> int:
+        return round(fmean(len(part.design.gallery) for part in self.parts))
 
 
 class SearchPlan:
@@ -72,26 +81,21 @@ class SearchPlan:
             for condition in plan.searched:
                 abilities = inputs.sdks[condition.matcher].abilities
                 if whole.eyes == "one" or abilities.two_eyes or not abilities.search:
-                    designs = [whole, *smaller * (condition.scenario == BASELINE)]
-                    self.studies += [self._study(condition, each, whole) for each in designs]
+                    sizes = [[whole], *smaller * (condition.scenario == BASELINE)]
+                    self.studies += [self._study(condition, each, whole) for each in sizes]
 
     def _study(
-        self, condition: Condition, design: SearchDesign, whole: SearchDesign
+        self, condition: Condition, designs: Sequence[SearchDesign], whole: SearchDesign
     ) -> SearchStudy:
-        settings, gallery = self._settings, None
-        lists: Sequence[RankTask | SearchTask]
         if self._plan.inputs.sdks[condition.matcher].abilities.search:
-            gallery, lists = self._own_searches(condition, design, whole)
+            parts = [self._own_searches(condition, design, whole) for design in designs]
         else:
-            lists = list(self._rankings(condition, design))
-        keys, asked = (
-            [each.key for each in lists],
-            (settings.candidates, settings.fpir, settings.ranks),
-        )
-        analysis = SearchAnalysisTask(
-            unit_key("identification", keys, design.key, *asked), design, keys, *asked
-        )
-        return SearchStudy(condition, design, design is whole, gallery, lists, analysis)
+            parts = [GallerySearches(d, None, list(self._rankings(condition, d))) for d in designs]
+        lists = [(part.design, [each.key for each in part.lists]) for part in parts]
+        asked = self._settings.candidates, self._settings.fpir, self._settings.ranks
+        key = unit_key("identification", [(design.key, keys) for design, keys in lists], *asked)
+        analysis = SearchAnalysisTask(key, lists, *asked)
+        return SearchStudy(condition, whole.eyes, designs[0] is whole, parts, analysis)
 
     def _rankings(self, condition: Condition, design: SearchDesign) -> Iterator[RankTask]:
         plan, length = self._plan, self._settings.candidates
@@ -120,7 +124,7 @@ class SearchPlan:
 
     def _own_searches(
         self, condition: Condition, design: SearchDesign, whole: SearchDesign
-    ) -> tuple[GalleryTask, list[SearchTask]]:
+    ) -> GallerySearches:
         keys, sdk = self._plan.keys, self._plan.inputs.sdks[condition.matcher]
         enrolled, searching = (
             self._templates(SampleSet(sdk.name, variant, role, design.eyes), every, wanted)
@@ -133,7 +137,7 @@ class SearchPlan:
         # The other eye of whoever searches is dropped from the list, so ask for some to spare.
         length = min(self._settings.candidates + design.most_other_eyes, len(enrolled))
         starts = range(0, len(searching), SEARCHES_AT_ONCE)
-        return gallery, [
+        lists = [
             SearchTask(
                 keys("searches", gallery.key, batch, length),
                 sdk,
@@ -144,6 +148,7 @@ class SearchPlan:
             )
             for batch in (searching[start : start + SEARCHES_AT_ONCE] for start in starts)
         ]
+        return GallerySearches(design, gallery, lists)
 
     def _templates(self, samples: SampleSet, every: Places, wanted: Places) -> list[StoredTemplate]:
         if samples not in self.samples:
@@ -182,7 +187,7 @@ class SearchPlan:
         return (task for tasks in self.samples.values() for task in tasks)
 
     def gallery_tasks(self) -> Iterator[GalleryTask]:
-        return (study.gallery for study in self.studies if study.gallery)
+        return (part.gallery for study in self.studies for part in study.parts if part.gallery)
 
     def list_tasks(self) -> Iterator[RankTask | SearchTask]:
-        return (task for study in self.studies for task in study.lists)
+        return (task for study in self.studies for part in study.parts for task in part.lists)

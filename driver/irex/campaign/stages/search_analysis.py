@@ -1,10 +1,11 @@
-"""From the candidate lists of one condition and gallery to its error rates."""
+"""From the candidate lists of one condition and gallery size to its error rates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from irex.campaign.stages.worker import Worker, summed_timings
 from irex.metrics.curves import DetPoint
+from irex.metrics.identification import Searches
 from irex.results.searches import SearchDesign, read_lists, searches_of
 from irex.results.tables import Row
 from irex.results.units import Made
@@ -26,19 +27,22 @@ class SearchAnalysis:
 @dataclass(frozen=True, slots=True)
 class SearchAnalysisTask:
     key: str
-    design: SearchDesign
-    list_keys: Sequence[str]
+    galleries: Sequence[tuple[SearchDesign, Sequence[str]]]  # Each with the keys of its lists.
     length: int
     targets: Sequence[float]
     ranks: Sequence[int]
     weight: int = 1
 
     def run(self, worker: Worker) -> None:
-        store, design = worker.store, self.design
-        found = searches_of(
-            read_lists(store, self.list_keys, design, self.length), design, self.length
+        store, length = worker.store, self.length
+        found = Searches.joined(
+            [
+                searches_of(read_lists(store, keys, each, length), each, length)
+                for each, keys in self.galleries
+            ]
         )
-        timings = summed_timings(store.read(key, Made).timing for key in self.list_keys).values()
+        logs = (store.read(key, Made) for _, keys in self.galleries for key in keys)
+        timings = summed_timings(log.timing for log in logs).values()
         calls = sum(each.calls for each in timings)
         analysis = SearchAnalysis(
             found.rows(found.points(self.targets, self.ranks)),

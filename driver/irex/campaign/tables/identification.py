@@ -36,16 +36,13 @@ def write_identification(
     det: list[Row] = []
     growth: list[Row] = []
     for study in searches.studies:
-        found, design = plan.store.read(study.analysis.key, SearchAnalysis), study.design
-        start: Row = study.condition.columns() | {
-            "eyes": design.eyes,
-            "gallery_size": len(design.gallery),
-        }
+        found, size = plan.store.read(study.analysis.key, SearchAnalysis), study.gallery_size
+        start: Row = study.condition.columns() | {"eyes": study.eyes, "gallery_size": size}
         rows = [start | row for row in found.rows]
         if study.whole:
             rates += rows
             by_rank += (start | row for row in found.by_rank)
-            start["rank"] = min(*study.analysis.ranks, study.analysis.length, len(design.gallery))
+            start["rank"] = min(*study.analysis.ranks, study.analysis.length, size)
             for point in found.det:
                 row = point.row(rows[0]["mated_searches"], rows[0]["non_mated_searches"])
                 det.append(
@@ -53,7 +50,7 @@ def write_identification(
                 )
         if study.condition.scenario == BASELINE:
             times = {"search_ms": found.mean_ms, "time_from": "searches"}
-            if not study.gallery:
+            if not study.parts[0].gallery:
                 times = _time_of_comparisons(plan, study, analyses[study.condition])
             growth += (row | times for row in rows)
     for name, rows in (("", rates), ("_ranks", by_rank), ("_det", det), ("_growth", growth)):
@@ -71,7 +68,10 @@ def _time_of_comparisons(plan: Plan, study: SearchStudy, analysis: Analysis) -> 
         return {}
     timings = summed_timings([log.total.timing, log.total.single_timing]).values()
     each = sum(timing.total_ns for timing in timings) / 1e6 / max(log.cells - log.total.skipped, 1)
-    return {"search_ms": each * study.design.gallery.size, "time_from": "comparisons"}
+    return {
+        "search_ms": each * study.gallery_size * (2 if study.eyes == "both" else 1),
+        "time_from": "comparisons",
+    }
 
 
 def search_calls(plan: Plan, searches: SearchPlan) -> Iterator[Calls]:
@@ -97,14 +97,16 @@ def search_calls(plan: Plan, searches: SearchPlan) -> Iterator[Calls]:
                 matcher, operation, variant, count, failures, log.timing, log.breaches, sizes=sizes
             )
     counted = set()
-    for study in searches.studies:
-        if not (gallery := study.gallery):
+    for study, (design, gallery, tasks_of_lists) in (
+        (s, p) for s in searches.studies for p in s.parts
+    ):
+        if not gallery:
             continue
-        abilities, design, start = gallery.sdk.abilities, study.design, 0
+        abilities, start = gallery.sdk.abilities, 0
         units: list[tuple[str, Operation | None, list[list[int]]]] = [
             (gallery.key, abilities.gallery, [[]])
         ]
-        for lists in study.lists:
+        for lists in tasks_of_lists:
             units.append(
                 (
                     lists.key,

@@ -81,6 +81,11 @@ def _plain(number: float) -> str:
     return np.format_float_positional(number, 6, fractional=False, trim="-").replace("-", "−")
 
 
+def _short(number: float) -> str:
+    size, letter = (1e6, "M") if number >= 1e6 else (1e3, "k") if number >= 1e3 else (1, "")
+    return _plain(number / size) + letter
+
+
 def _round_numbers(low: float, high: float) -> list[list[float]]:
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     tiers = [(1,), (2, 5)] if high > 4 * low else [(1, 2, 5), (3,), (1.5, 4, 6, 8)]
@@ -121,7 +126,7 @@ def log_scale(values: ArrayLike, marks: ArrayLike = ()) -> Scale:
     spare = 1.08 if numbers.max() > 2 * numbers.min() else 1.6
     low, high = numbers.min() / spare, numbers.max() * spare
     ticks = [
-        [(n, f"{_plain(n / 1000)}k" if n >= 1000 else _plain(n)) for n in tier]
+        [(n, _short(n)) for n in tier]
         for tier in [
             [n for n in np.unique(_finite(marks)) if low <= n <= high],
             *_round_numbers(low, high),

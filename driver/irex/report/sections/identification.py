@@ -204,8 +204,8 @@ def _growth(results: Results, rates: pd.DataFrame) -> list[Block]:
         shown.search_ms.notna().any()
     )
     caption = (
-        "Raw images in smaller galleries, each with half the subjects of the next and only their "
-        "mated searches. Bars are 95% intervals."
+        "The same searches of raw images, with the gallery dealt into ever smaller ones by "
+        "subject. Each search is made in its own subject's. Bars are 95% intervals."
     )
     if derived := list(shown.matcher[shown.time_from == "comparisons"].unique()):
         caption += f" For {w.listed(derived)}, the time is that of comparing with every entry."
