@@ -93,14 +93,15 @@ def gallery() -> Iterator[Result]:
     _compiled("trivial_1n.cpp", folder / "lib/libfrvt_1N_trivial_000.so", "-shared", "-fPIC")
     peaks = []
 
-    def timed(size: int) -> float:
+    def timed(size: int, times: int) -> float:
         # In a process of its own, whose peak memory is that of this work alone.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            elapsed, peak = pool.submit(_build_and_search, folder, size).result()
-        peaks.append(peak)
-        return elapsed
+            done = list(pool.map(_build_and_search, [folder] * times, [size] * times))
+        peaks.append(done[-1][1])
+        return sum(elapsed for elapsed, _ in done) / times
 
-    small, large = best_of(lambda: timed(100_000), lambda: timed(1_000_000))
+    # Both turns are equally long, since a short one would more often fall in a quiet moment.
+    small, large = best_of(lambda: timed(100_000, 10), lambda: timed(1_000_000, 1))
     detail = f"{large:.2f} s against {small:.2f} s"
     what = "Finalizing and searching 1,000,000 / 100,000"
     yield Result(what, large / small, "<= 12", large <= 12 * small, detail)
