@@ -3,7 +3,9 @@
 A gallery's folder holds `enrollment/`, which is the library's, and `order`, which it cannot read.
 """
 
+import contextlib
 import hashlib
+import itertools
 import os
 import shutil
 import stat
@@ -29,7 +31,8 @@ _ORDER_VERSION = 1
 # Ids count on from here, so that a library that gives an entry's index for its id is found out.
 FIRST_ID = 100_000_001
 _ID_DIGITS = len(str(FIRST_ID))
-_AT_ONCE = 4096
+_PARTS, _BUFFER = 32, 2**18
+_PART_WIDTH = 2**64 // _PARTS
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -75,23 +78,35 @@ class Inputs:
 
 
 def write_inputs(templates: Iterable[bytes | None], folder: Path) -> Inputs:
-    """No more than a few templates are in memory at once. A failed one has 0 bytes."""
+    """Only a few templates are in memory at once. A failed one has 0 bytes.
+
+    They wait in files by the first bits of their hashes. Each file becomes one stretch of the EDB
+    and is then deleted, so reading stays local and the disk holds the templates about once.
+    """
     edb, manifest = folder / "edb", folder / "manifest"
-    lengths, hashes = array("q"), array("Q")
-    with faults_named(folder), tempfile.TemporaryFile(dir=folder) as spool:
+    sizes, starts, hashes, ends = array("q"), array("q"), array("Q"), [0] * _PARTS
+    with faults_named(folder), contextlib.ExitStack() as stack:
+        opened = (tempfile.TemporaryFile(buffering=_BUFFER, dir=folder) for _ in ends)  # noqa: SIM115
+        spools = list(map(stack.enter_context, opened))
         for template in templates:
-            lengths.append(spool.write(template or b""))
             hashes.append(xxhash.xxh3_64_intdigest(template or b""))
-        spool.flush()
-        sizes, places = np.array(lengths, np.int64), _shuffled(np.array(hashes, "<u8"))
-        starts, offset = np.cumsum(sizes) - sizes, 0
-        with open(edb, "wb") as joined, open(manifest, "wb") as lines:
-            for first in range(0, len(places), _AT_ONCE):
-                some = places[first : first + _AT_ONCE]
-                spans = zip(sizes[some].tolist(), starts[some].tolist(), strict=True)
-                for name, (size, start) in enumerate(spans, FIRST_ID + first):
-                    lines.write(b"%d %d %d\n" % (name, size, offset))
-                    offset += joined.write(os.pread(spool.fileno(), size, start))
+            part = hashes[-1] // _PART_WIDTH
+            starts.append(ends[part])
+            sizes.append(spools[part].write(template or b""))
+            ends[part] += sizes[-1]
+        places = _shuffled(np.array(hashes, "<u8"))
+        parts = np.array(hashes, np.uint64)[places] // _PART_WIDTH
+        joined, lines = (stack.enter_context(open(p, "wb", _BUFFER)) for p in (edb, manifest))
+        names, offset = itertools.count(FIRST_ID), 0
+        for part, spool in enumerate(spools):
+            spool.flush()
+            some = places[parts == part]
+            for size, start in zip(
+                *(np.asarray(a)[some].data for a in (sizes, starts)), strict=True
+            ):
+                lines.write(b"%d %d %d\n" % (next(names), size, offset))
+                offset += joined.write(os.pread(spool.fileno(), size, start))
+            spool.close()
     return Inputs(folder, edb, manifest, Order(places, offset))
 
 
