@@ -172,6 +172,12 @@ def test_a_list_that_can_be_mended_is_a_breach(toy, tmp_path, fault, words):
     assert [each.what.split()[-1] for each in batch.breaches] == [words]
 
 
+def test_a_failed_template_is_never_a_candidate(toy, tmp_path):
+    batch = search(toy("failed first"), tmp_path / "g", [0])
+    assert batch.results[0].entries.tolist() == [1, 4]
+    assert ["named a failed template" in each.what for each in batch.breaches] == [True]
+
+
 def test_threads_that_work_are_a_breach(toy):
     (breach,) = toy("working thread").make_templates("enrollment", [(eye(1),)] * 20).breaches
     assert "several threads" in breach.what

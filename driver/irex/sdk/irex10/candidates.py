@@ -13,6 +13,7 @@ from irex.sdk.irex10.gallery import Order, index_of
 
 CLAUSE = "IREX 10"
 OUT_OF_ORDER = Breach(CLAUSE, "a candidate list was not in ascending order, and was sorted")
+LISTS_FAILED = Breach(CLAUSE, "a candidate list named a failed template, which was left out")
 TOO_LONG = Breach(CLAUSE, "a candidate list was longer than was asked for, and was cut")
 
 
@@ -40,8 +41,14 @@ def read_candidates(
 ) -> Candidates | Failure:
     """The best `length` of those that are assigned. What had to be mended goes in `breaches`."""
     assigned = [each for each in listed if each.assigned]
-    failure = unknown_id(assigned, order.size) or repeated_id(assigned) or invalid_score(assigned)
-    if failure:
+    if failure := unknown_id(assigned, order.size) or repeated_id(assigned):
+        return failure
+    # A failed template is a miss and never a false positive, whatever score it is given.
+    usable = [each for each in assigned if not order.failed[index_of(each.id)]]
+    if len(usable) < len(assigned):
+        breaches.add(LISTS_FAILED)
+        assigned = usable
+    if failure := invalid_score(assigned):
         return failure
     if descends(assigned):
         breaches.add(OUT_OF_ORDER)

@@ -37,12 +37,14 @@ _PART_WIDTH = 2**64 // _PARTS
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Order:
-    """The caller's place for each entry of the EDB, and the size of all the templates.
+    """For each entry of the EDB, the caller's place and whether it failed; and the EDB's size.
 
-    Its file is numbers of 64 bits, little-endian: a version, `bytes`, and `places`.
+    Its file is numbers of 64 bits, little-endian: a version, `bytes`, and `places`, with the bits
+    inverted in those that failed.
     """
 
     places: NDArray[np.int64]
+    failed: NDArray[np.bool_]
     bytes: int
 
     @property
@@ -50,7 +52,8 @@ class Order:
         return len(self.places)
 
     def write(self, folder: Path) -> None:
-        numbers = np.concatenate([[_ORDER_VERSION, self.bytes], self.places])
+        places = np.where(self.failed, ~self.places, self.places)
+        numbers = np.concatenate([[_ORDER_VERSION, self.bytes], places])
         (folder / _ORDER).write_bytes(numbers.astype("<i8").tobytes())
 
     @classmethod
@@ -59,7 +62,8 @@ class Order:
             numbers = np.fromfile(folder / _ORDER, "<i8")
         if len(numbers) < 2 or numbers[0] != _ORDER_VERSION:
             raise IrexError(f"{folder} is damaged, or is the gallery of a later irex")
-        return cls(numbers[2:], int(numbers[1]))
+        places = numbers[2:]
+        return cls(np.maximum(places, ~places), places < 0, int(numbers[1]))
 
 
 def index_of(name: bytes) -> int:
@@ -85,10 +89,12 @@ def write_inputs(templates: Iterable[bytes | None], folder: Path) -> Inputs:
     """
     edb, manifest = folder / "edb", folder / "manifest"
     sizes, starts, hashes, ends = array("q"), array("q"), array("Q"), [0] * _PARTS
+    failed = bytearray()
     with faults_named(folder), contextlib.ExitStack() as stack:
         opened = (tempfile.TemporaryFile(buffering=_BUFFER, dir=folder) for _ in ends)  # noqa: SIM115
         spools = list(map(stack.enter_context, opened))
         for template in templates:
+            failed.append(template is None)
             hashes.append(xxhash.xxh3_64_intdigest(template or b""))
             part = hashes[-1] // _PART_WIDTH
             starts.append(ends[part])
@@ -107,7 +113,9 @@ def write_inputs(templates: Iterable[bytes | None], folder: Path) -> Inputs:
                 lines.write(b"%d %d %d\n" % (next(names), size, offset))
                 offset += joined.write(os.pread(spool.fileno(), size, start))
             spool.close()
-    return Inputs(folder, edb, manifest, Order(places, offset))
+    return Inputs(
+        folder, edb, manifest, Order(places, np.frombuffer(failed, np.bool_)[places], offset)
+    )
 
 
 def _shuffled(hashes: NDArray[np.uint64]) -> NDArray[np.int64]:
