@@ -28,7 +28,7 @@ from workbench import (
 BASELINE_ONLY = "kinds = [1]"
 
 
-def _campaign_ns(path: Path) -> float:
+def campaign_ns(path: Path) -> float:
     """From the first comparison to the finished error rates: confined, stored and counted."""
     folder = path.with_suffix("")
     for stage in ("scores", "accuracy"):
@@ -55,7 +55,7 @@ def gabor() -> Iterator[Result]:
     keys = [str(unit.relative_to(store.folder)) for unit in store.folder.glob("templates/*/*")]
     templates = [each for key in sorted(keys) for each in store.load(key).blobs() if each]
     library = load_sdk("stub:gabor").path
-    ours, bare = best_of(lambda: _campaign_ns(path), lambda: _bare(library, templates)[0], rounds=5)
+    ours, bare = best_of(lambda: campaign_ns(path), lambda: _bare(library, templates)[0], rounds=5)
     detail = f"{ours:.0f} ns against {bare:.0f} ns"
     yield Result(
         "Comparisons a second / a bare C loop", bare / ours, ">= 0.90", bare / ours >= 0.9, detail
@@ -85,7 +85,7 @@ def idle() -> Iterator[Result]:
             match(template, 8, template, 8, score)
         return (time.perf_counter_ns() - start) / calls
 
-    ours, python = best_of(lambda: _campaign_ns(path), one_call_ns)
+    ours, python = best_of(lambda: campaign_ns(path), one_call_ns)
     detail = f"{python:.0f} ns against {ours:.1f} ns"
     yield Result(
         "A cffi call / the driver's cost of a comparison",

@@ -5,6 +5,7 @@ import sys
 import campaigns
 import coding
 import comparisons
+import python_classes
 import rates
 import score_files
 import searches
@@ -15,6 +16,8 @@ BENCHMARKS = {
         comparisons.gabor,
         comparisons.idle,
         comparisons.spin,
+        python_classes.compare,
+        python_classes.compare_many,
         campaigns.workers,
         campaigns.start,
         coding.jpeg2000,
