@@ -52,9 +52,12 @@ class Pairs:
     def masks(self) -> tuple[Mask, Mask]:
         """The genuine cells and the impostor cells."""
         rows, columns = self.verification, self.enrollment
-        same_subject = rows.subjects[:, None] == columns.subjects
-        genuine = same_subject & (rows.eyes[:, None] == columns.eyes)
-        impostor = ~same_subject
+        genuine = np.zeros((rows.subjects.size, columns.subjects.size), bool)
+        impostor = np.ones_like(genuine)
+        if has_genuine := self.has_genuine():  # Few blocks of a large corpus have.
+            same_subject = rows.subjects[:, None] == columns.subjects
+            genuine = same_subject & (rows.eyes[:, None] == columns.eyes)
+            impostor = ~same_subject
         if self.left_lots:
             above, beside = self.left_lots
             genuine[:] = False
@@ -64,7 +67,7 @@ class Pairs:
             )
             impostor &= ~drawn(rows.lots, columns.lots, self.impostor_sample)
         else:
-            if self.opposite_eyes_are_impostors:
+            if self.opposite_eyes_are_impostors and has_genuine:
                 impostor |= rows.eyes[:, None] * columns.eyes == int(Eye.LEFT * Eye.RIGHT)
             if self.impostor_sample < 1:
                 impostor &= drawn(rows.lots, columns.lots, self.impostor_sample)
@@ -81,7 +84,9 @@ class Pairs:
 
     def has_genuine(self) -> bool:
         """Quick, and may err towards yes."""
-        return bool(np.isin(self.enrollment.subjects, self.verification.subjects).any())
+        rows, columns = self.verification.subjects, self.enrollment.subjects
+        apart = rows.min() > columns.max() or columns.min() > rows.max()
+        return not apart and bool(np.isin(columns, rows).any())
 
     def genuine_subjects(self) -> NDArray[np.int32]:
         """The subject of each genuine cell, row by row."""

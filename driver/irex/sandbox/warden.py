@@ -35,6 +35,7 @@ _ASKED_IN_PASSING = re.compile(
     r"|/sys/(?!firmware|.*\b(net|dmi|block)\b)"
     r"|/dev/(nvidia|dri/|kfd|accel)"
     r"|/(etc|usr/share)/(zoneinfo|locale|os-release|OpenCL|ssl/openssl.cnf|python)"
+    r"|/usr/(share|local/share|X11\w*/lib/X11)/fonts"
     r"|/usr/local/lib/python[\d.]+/dist-packages$"
 )
 # The loader and Python try these names in several places.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irex.campaign.design.pair_counts import PairCounts
 from irex.metrics.ladder import Scores
@@ -37,21 +38,28 @@ class ErrorTally:
 
     def add(self, pairs: Pairs, mask: Mask, scores: Scores) -> None:
         sign = -1 if self._which == GENUINE else 1
-        badness = -scores if self._which == GENUINE else scores
         bound = sign * self.worst[-1].score if len(self.worst) == WORST_PAIRS else np.inf
-        worse = np.flatnonzero(badness < bound)
-        if worse.size > WORST_PAIRS:
-            worse = worse[np.argpartition(badness[worse], WORST_PAIRS)[:WORST_PAIRS]]
         widest = (min if self._which == GENUINE else max)(self._thresholds)
         wrong = np.flatnonzero(self._wrong(scores, widest))
+        badness = -scores if self._which == GENUINE else scores
+        if bound <= sign * widest:  # As is usual, the worst pairs are among the errors.
+            worse = wrong[badness[wrong] < bound]
+        else:
+            worse = np.flatnonzero(badness < bound)
+        if worse.size > WORST_PAIRS:
+            worse = worse[np.argpartition(badness[worse], WORST_PAIRS)[:WORST_PAIRS]]
         if not (wrong.size or worse.size):
             return
-        cells = np.flatnonzero(mask)
-        found = (scores[worse], *pairs.images_of(cells[worse]))
+        cells = None if scores.size == mask.size else np.flatnonzero(mask)
+
+        def images_of(places: NDArray[np.intp]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+            return pairs.images_of(places if cells is None else cells[places])
+
+        found = (scores[worse], *images_of(worse))
         self.worst += map(WorstPair, *(values.tolist() for values in found))
         self.worst = sorted(self.worst, key=lambda pair: sign * pair.score)[:WORST_PAIRS]
         for place, threshold in enumerate(self._thresholds):
-            images = pairs.images_of(cells[wrong[self._wrong(scores[wrong], threshold)]])
+            images = images_of(wrong[self._wrong(scores[wrong], threshold)])
             for side in images:
                 np.add.at(self.by_image[place], side, 1)
             if place < len(self.by_split):

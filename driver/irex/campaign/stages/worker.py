@@ -4,6 +4,7 @@ import contextlib
 import functools
 import platform
 import re
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,8 @@ from irex.sandbox.limits import Failure
 from irex.sdk.interface import SdkAdapter, SdkSession
 from irex.sdk.timing import Timing
 
+_KEPT_BYTES = 48 * 2**20
+
 
 @dataclass
 class Worker:
@@ -22,7 +25,7 @@ class Worker:
     # On another machine: from the driver's SDK to the same SDK there.
     own_copy: Callable[[SdkAdapter], SdkAdapter] | None = None
     _sessions: dict[tuple[Any, ...], SdkSession] = field(default_factory=dict)
-    _panels: dict[tuple[str, ...], list[bytes | None]] = field(default_factory=dict)
+    _panels: dict[tuple[str, ...], tuple[list[bytes | None], int]] = field(default_factory=dict)
 
     def session(self, sdk: SdkAdapter) -> SdkSession:
         if (key := (sdk.name, *sdk.identity)) not in self._sessions:
@@ -31,12 +34,15 @@ class Worker:
         return self._sessions[key]
 
     def templates(self, keys: tuple[str, ...]) -> list[bytes | None]:
-        """Those of one panel. The last two are kept, as the next block shares one."""
-        panel = self._panels.pop(keys, None)
-        if panel is None:
+        """Those of one panel. The latest are kept, as a panel is in many blocks."""
+        if keys in self._panels:
+            self._panels[keys] = self._panels.pop(keys)
+        else:
             panel = [template for key in keys for template in self.store.load(key).blobs()]
-        self._panels = dict([*list(self._panels.items())[-1:], (keys, panel)])
-        return panel
+            self._panels[keys] = panel, sum(map(sys.getsizeof, panel))
+            while len(self._panels) > 2 and sum(n for _, n in self._panels.values()) > _KEPT_BYTES:
+                del self._panels[next(iter(self._panels))]
+        return self._panels[keys][0]
 
     def close(self) -> None:
         while self._sessions:

@@ -4,7 +4,7 @@ import bisect
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ class _Answer(BaseModel):
     failure: Failure | None = None
     cell: int | None = None
     intact: bool = True
+    dtype: Literal["float32", "float64"] = "float64"
 
 
 class Timed(NamedTuple):
@@ -97,7 +98,7 @@ def matrix(loader: Loader, verification: Templates, enrollment: Templates, host:
     host.send(json.dumps(request).encode())
     seconds = loader.limits.call_seconds + _BLOCK_SECONDS_A_PAIR * size
     answer, _ = _receive(loader, host, seconds, _MOST_WORDS)
-    scores = np.frombuffer(loader.arena.memory, np.float64, size).reshape(len(verification), -1)
+    scores = np.frombuffer(loader.arena.memory, answer.dtype, size).reshape(len(verification), -1)
     return Timed(answer.failure or scores, answer.ns)
 
 

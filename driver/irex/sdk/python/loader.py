@@ -25,7 +25,12 @@ _RUN_GUEST = (
 )
 # Each core has a worker already, and sums must not depend on the number of cores.
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA")
-_VARIABLES = {f"{each}_NUM_THREADS": "1" for each in _THREADS} | {"PYTHONHASHSEED": "0"}
+_VARIABLES = {f"{each}_NUM_THREADS": "1" for each in _THREADS} | {
+    "PYTHONHASHSEED": "0",
+    # Keep the memory of one block's arrays for the next, which saves a fault on every page.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20),
+}
 _LOADING_CALLS, _LEAST_LOADING_SECONDS = 10, 30.0
 _MOST_ANSWER = 1 << 20
 

@@ -79,38 +79,42 @@ class Session(SdkSession):
 
     def _at_once(self, verification: Templates, enrollment: Templates, wanted: Cells) -> Block:
         """`compare` has the last word: on a block that fails, and on a cell without a number."""
-        singly = partial(self.one_by_one, verification, enrollment)
         failed = []
-        if (count := np.count_nonzero(wanted)) > 1:
-            call = self._matrix(verification, enrollment)
-            if not isinstance(call.result, Failure):
-                whole = count == wanted.size
-                scores = call.result.flatten() if whole else call.result[wanted]
-                lowest, highest = int(scores.argmin()), int(scores.argmax())  # NaN, if any is.
-                lacking = np.empty(0, np.int64)
-                if not np.isfinite(scores[[lowest, highest]]).all():
-                    lacking = np.flatnonzero(~np.isfinite(scores))
-                spread = (round(share * (count - 1)) for share in _CHECKED_AT)
-                checked = np.array(sorted({lowest, highest, *spread}))
-                checked = checked[np.isfinite(scores[checked])]
-                check = singly(*_cells(wanted, checked, whole))
-                if not (fault := self._disagreement(scores[checked], check)):
-                    if not lacking.size:
-                        return Block(scores, Timing.of([call.ns]))
-                    rest = singly(*_cells(wanted, lacking, whole))
-                    scores[lacking] = rest.scores
-                    timing = Timing.of([call.ns])
-                    return Block(scores, timing, rest.failures, single_timing=rest.timing)
-                call = Timed(fault, 0)
-            failed.append(call.result)
-        block = singly(*np.nonzero(wanted))
+        if np.count_nonzero(wanted) > 1:
+            block = self._checked_matrix(verification, enrollment, wanted)
+            if isinstance(block, Block):
+                return block
+            failed.append(block)
+        block = self.one_by_one(verification, enrollment, *np.nonzero(wanted))
         return Block(block.scores, Timing(), block.failures, failed, block.timing)
 
-    def _matrix(self, verification: Templates, enrollment: Templates) -> Timed:
+    def _checked_matrix(
+        self, verification: Templates, enrollment: Templates, wanted: Cells
+    ) -> Block | Failure:
+        def singly(places: Places) -> Block:
+            cells = places if whole else np.flatnonzero(wanted)[places]
+            return self.one_by_one(verification, enrollment, *np.divmod(cells, wanted.shape[1]))
+
         step = partial(exchanges.matrix, self.loader, verification, enrollment)
-        call = self.loader.attempt(step)
-        found = call if isinstance(call, Timed) else self.loader.second_try(call, step)
-        return found if isinstance(found, Timed) else Timed(found, 0)
+        first = self.loader.attempt(step)
+        call = first if isinstance(first, Timed) else self.loader.second_try(first, step)
+        matrix = call.result if isinstance(call, Timed) else call
+        if isinstance(matrix, Failure):
+            return matrix
+        assert isinstance(call, Timed)
+        given = matrix.ravel() if (whole := bool(wanted.all())) else matrix[wanted]
+        extremes = [int(given.argmin()), int(given.argmax())]  # NaN, if any score is.
+        scores, timing = given.astype(np.float64), Timing.of([call.ns])
+        spread = (round(share * (scores.size - 1)) for share in _CHECKED_AT)
+        checked = np.array(sorted({*extremes, *spread}))
+        checked = checked[np.isfinite(scores[checked])]
+        if fault := self._disagreement(scores[checked], singly(checked)):
+            return fault
+        if np.isfinite(scores[extremes]).all():
+            return Block(scores, timing)
+        rest = singly(lacking := np.flatnonzero(~np.isfinite(scores)))
+        scores[lacking] = rest.scores
+        return Block(scores, timing, rest.failures, single_timing=rest.timing)
 
     def _disagreement(self, at_once: NDArray[np.float64], singly: Block) -> Failure | None:
         """Rounding is judged by the largest of the scores, as a small one may be a difference."""
@@ -161,8 +165,3 @@ class Session(SdkSession):
                     work.failures[at], work.times[at] = failure, -1
             start = stop
         return work
-
-
-def _cells(wanted: Cells, places: Places, whole: bool) -> tuple[Places, Places]:
-    """The rows and columns of these places among the wanted cells."""
-    return np.divmod(places if whole else np.flatnonzero(wanted)[places], wanted.shape[1])

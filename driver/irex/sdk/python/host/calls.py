@@ -67,12 +67,13 @@ class Calls:
         except BaseException as error:
             self._answer({"failure": _failure("compare_many", error)})
             return
-        found = np.frombuffer(self._memory(scores), np.float64).reshape(shape)
+        dtype = "float32" if matrix.dtype == np.float32 else "float64"
+        found = np.frombuffer(self._memory(scores), dtype, matrix.size).reshape(shape)
         if self._sense == "similarity":
-            np.subtract(0.0, matrix, out=found, dtype=np.float64)
+            np.subtract(0.0, matrix, out=found, dtype=dtype)
         else:
             found[:] = matrix
-        self._answer({"ns": took})
+        self._answer({"ns": took, "dtype": dtype})
 
     def compare(
         self, sides: list[Any], cells: list[Any], scores: list[int], times: list[int], copies: bool
