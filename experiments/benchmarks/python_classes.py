@@ -43,4 +43,6 @@ def compare_many() -> Iterator[Result]:
     path = _campaign("Embeddings", images)
     ours, bare = best_of(lambda: campaign_ns(path), lambda: _bare_ns("Embeddings", 10_000))
     detail = f"{ours:.1f} ns against {bare:.1f} ns"
-    yield Result("compare_many / the bare matrix product", ours / bare, "<= 3", ours <= 3 * bare, detail)
+    yield Result(
+        "compare_many / the bare matrix product", ours / bare, "<= 3", ours <= 3 * bare, detail
+    )

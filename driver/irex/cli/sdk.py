@@ -12,15 +12,18 @@ Images = Annotated[Path, typer.Option(help="The manifest of the validation set."
 
 @app.command()
 def init(
-    folder: Annotated[Path, typer.Argument(help="Where the project goes.")],
+    folder: Annotated[Path, typer.Argument(help="Where the project goes.")] = Path(),
     kind: Annotated[
         str, typer.Option(help="irex08 for the C API, or irex10 for NIST's C++ one.")
     ] = "irex08",
+    python: Annotated[bool, typer.Option("--python", help="A matcher in Python.")] = False,
 ) -> None:
-    """Write a starter project: the headers, a skeleton that compiles, and a Makefile."""
+    """Write a starter project: a library that compiles, or a Python matcher that runs."""
     from irex.validation import write_starter
 
-    print(*write_starter(folder, kind=kind), sep="\n")
+    if python and kind not in ("irex08", "python"):
+        raise typer.BadParameter("give --python or --kind, not both")
+    print(*write_starter(folder, kind="python" if python else kind), sep="\n")
 
 
 @app.command()

@@ -1,7 +1,9 @@
+import json
+import tomllib
 from collections import Counter
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,8 +21,24 @@ Read = Annotated[
 ]
 
 
+def _option(typed: str) -> tuple[str, Any]:
+    """The value is read as in an experiment file. Text needs no quotes."""
+    name, equals, value = (each.strip() for each in typed.partition("="))
+    if not (name and equals):
+        raise typer.BadParameter(f'"{typed}" is not NAME=VALUE', param_hint="--option")
+    try:
+        return name, json.loads(json.dumps(tomllib.loads(f"value = {value}")["value"]))
+    except (tomllib.TOMLDecodeError, TypeError):  # A date stays text too.
+        return name, {"True": True, "False": False}.get(value, value)
+
+
 def validate(
-    sdk: SdkArgument,
+    sdk: Annotated[
+        str,
+        typer.Argument(
+            help="A library, its folder, an IREX 10 submission, stub:NAME, or file.py:Class."
+        ),
+    ],
     images: Annotated[
         Path | None, typer.Option(help="A manifest of real images, whose first 24 are added.")
     ] = None,
@@ -30,15 +48,28 @@ def validate(
     call_seconds: Annotated[float, typer.Option(min=0.01, help="When a call counts as hung.")] = 10,
     read: Read = None,
     no_confine: NoConfine = False,
+    interpreter: Annotated[str, typer.Option(help="The Python that runs a Python matcher.")] = "",
+    option: Annotated[
+        list[str] | None,
+        typer.Option(help="NAME=VALUE for a Python matcher's constructor. Repeat it for more."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
 ) -> None:
-    """Check an SDK against sections 6 and 7 of the IREX 08 plan, or the rules of IREX 10."""
+    """Check a library against the rules of IREX 08 or IREX 10, or try a Python matcher."""
     from irex.sdk import Limits
     from irex.validation import validate_sdk
 
     limits = Limits(call_seconds=call_seconds, confine=not no_confine)
     limits = replace(limits, match_seconds=min(limits.match_seconds, call_seconds))
-    checks = validate_sdk(sdk, images=images, save_to=output, limits=limits, read=read or ())
+    checks = validate_sdk(
+        sdk,
+        images=images,
+        save_to=output,
+        limits=limits,
+        read=read or (),
+        interpreter=interpreter,
+        options=dict(map(_option, option or ())),
+    )
     counts = Counter(check.status for check in checks)
     if as_json:
         print_json({"checks": list(map(asdict, checks))})

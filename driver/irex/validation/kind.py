@@ -1,7 +1,7 @@
 """What a kind of SDK brings to `irex validate` and `irex sdk init`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,8 @@ class Submission:
     limits: Limits
     real: Sequence[Specimen]
     private: Mapping[Path, str]
+    interpreter: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

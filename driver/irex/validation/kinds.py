@@ -4,9 +4,10 @@ from irex.errors import InputError
 from irex.validation.irex08.suite import IREX08
 from irex.validation.irex10.suite import IREX10
 from irex.validation.kind import SdkKind
+from irex.validation.python.suite import PYTHON
 
 # Asked in this order. IREX 08 comes last: it takes anything, and says what is wrong with it.
-KINDS: dict[str, SdkKind] = {"irex10": IREX10, "irex08": IREX08}
+KINDS: dict[str, SdkKind] = {"python": PYTHON, "irex10": IREX10, "irex08": IREX08}
 
 
 def kind_of(spec: str) -> SdkKind:

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import sysconfig
 import venv
 from pathlib import Path
@@ -36,7 +37,7 @@ def site(tmp_path):
             place = site / file.relative_to(each.parent)
             if "tests" not in place.parts[len(site.parts) :]:
                 place.parent.mkdir(parents=True, exist_ok=True)
-                place.write_bytes(file.read_bytes())
+                shutil.copy2(file, place)  # With its date, so that the bytecode holds.
     return site
 
 

@@ -6,23 +6,21 @@ of the script is in it, so the script is not run again, and other edits to it re
 """
 
 import ast
-import copy
 import inspect
-import linecache
 import symtable
 import sys
 from collections.abc import Iterator
+from enum import EnumType
 from pathlib import PurePath
 from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from irex.campaign.experiment.definitions import Definition, bound_in, definition_of, own_functions
 from irex.errors import InputError
 
-Definition = ast.ClassDef | ast.FunctionDef
 _MOST_ARRAY_BYTES = 2**20
-_IN_A_FILE = 'put the class in a file, and enter it as {"python": "file.py:Class"}'
 
 
 def is_importable(thing: Any) -> bool:
@@ -71,7 +69,7 @@ class _Writer:
             )
 
     def _define(self, name: str, value: Any, users: list[str]) -> None:
-        node, functions = _definition(value)
+        node, functions = definition_of(value), own_functions(value)
         if name != node.name:
             self.bind(node.name, value, users)
             self.lines.append(f"{name} = {node.name}")
@@ -79,7 +77,8 @@ class _Writer:
         scope = dict(functions[0].__globals__ if functions else vars(sys.modules[value.__module__]))
         for function in functions:
             scope |= inspect.getclosurevars(function).nonlocals
-        scope |= {base.__name__: base for base in getattr(value, "__bases__", ())}
+        bases = *getattr(value, "__bases__", ()), *getattr(value, "__orig_bases__", ())
+        scope |= {base.__name__: getattr(base, "__origin__", base) for base in bases}
         text = ast.unparse(node)
         for used in _free_names(text):
             if used in scope and used != name:
@@ -124,55 +123,6 @@ def _home(value: Any) -> str:
     return ""
 
 
-def _functions(value: Any) -> Iterator[FunctionType]:
-    """A function, or a class's methods, without their decorators."""
-    for each in vars(value).values() if isinstance(value, type) else [value]:
-        inner = each.fget if isinstance(each, property) else each
-        if callable(inner) or isinstance(inner, classmethod):
-            inner = inspect.unwrap(inner)  # type: ignore[arg-type]
-        if isinstance(inner, FunctionType):
-            yield inner
-
-
-def _definition(value: Any) -> tuple[Definition, list[FunctionType]]:
-    """Its statement, and the functions in it. A notebook's cells are known to `linecache`."""
-    name, is_class = value.__name__, isinstance(value, type)
-    own = [f for f in _functions(value) if f.__code__.co_qualname.startswith(value.__qualname__)]
-    if own:
-        file, line = own[0].__code__.co_filename, own[0].__code__.co_firstlineno
-    else:
-        file, line = getattr(sys.modules.get(value.__module__), "__file__", ""), 0
-    try:
-        tree = ast.parse("".join(linecache.getlines(file)))
-    except SyntaxError:
-        tree = ast.Module([], [])
-    found = [
-        node
-        for node in ast.walk(tree)
-        if isinstance(node, Definition) and node.name == name
-        if isinstance(node, ast.ClassDef) == is_class
-        if not line or node.lineno - _decorator_lines(node) <= line <= (node.end_lineno or 0)
-    ]
-    if len(found) != 1:
-        raise InputError(f"the source of {name} cannot be found; {_IN_A_FILE}")
-    return _without_annotations(found[0]), own
-
-
-def _decorator_lines(node: Definition) -> int:
-    return node.lineno - min(each.lineno for each in (node, *node.decorator_list))
-
-
-def _without_annotations(node: Definition) -> Definition:
-    """Those of functions may name anything, and change no result."""
-    node = copy.deepcopy(node)
-    for each in ast.walk(node):
-        if isinstance(each, ast.arg):
-            each.annotation = None
-        elif isinstance(each, ast.FunctionDef):
-            each.returns = None
-    return node
-
-
 def _free_names(text: str) -> list[str]:
     tables, names = [symtable.symtable(text, "", "exec")], set()
     for table in tables:
@@ -206,23 +156,18 @@ def _is_module(name: str) -> bool:
 
 def _present_state(name: str, value: Any, node: Definition) -> Iterator[str]:
     """Attributes and defaults as they are now, which the source alone may not give."""
-    members = vars(value) if isinstance(value, type) else {"": value}
-    defined = {each.name for each in ast.walk(node) if isinstance(each, Definition)}
-    assigned = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-    for key, member in members.items():
+    own, bound = own_functions(value), bound_in(node)
+    methods = {e.name for e in node.body if isinstance(e, ast.FunctionDef) and not e.decorator_list}
+    for key, member in (vars(value) if isinstance(value, type) else {"": value}).items():
         place = f"{name}.{key}".rstrip(".")
-        if isinstance(member, FunctionType):
-            if member.__code__.co_qualname.count(".") or key in ("", *assigned):
-                for kind in ("__defaults__", "__kwdefaults__"):
-                    if getattr(member, kind) and (text := _expression(getattr(member, kind))):
-                        yield f"{place}.{kind} = {text}"
-                continue
-        elif key.startswith(("__", "_abc", "_field")) or inspect.isdatadescriptor(member):
-            continue
-        elif text := _expression(member):
+        is_automatic = key.startswith(("__", "_abc", "_field")) or issubclass(type(value), EnumType)
+        inner = inspect.unwrap(member) if hasattr(member, "__wrapped__") else member
+        if any(inner is each for each in own):
+            function = f"__import__('inspect').unwrap({name}{f'.__dict__[{key!r}]' * bool(key)})"
+            for kind in ("__defaults__", "__kwdefaults__"):
+                if getattr(inner, kind) and (text := _expression(getattr(inner, kind))):
+                    yield f"{function}.{kind} = {text}"
+        elif not is_automatic and (text := _expression(member)):
             yield f"{place} = {text}"
-            continue
-        elif key in defined | assigned or key.startswith("_"):
-            continue
-        if not hasattr(member, "__wrapped__") or key not in defined:
+        elif key in methods or (key and key not in bound and not key.startswith("_")):
             raise InputError(f"{place} was set after the class was defined; set it in the class")

@@ -66,12 +66,12 @@ def open_matcher(entry: Entry) -> SdkAdapter | None:
     if not entry.python:
         return None
     try:
-        return _open(entry)
+        return load_matcher(entry)
     except InputError as error:
         raise InputError(f"{entry.name}: {error}") from None
 
 
-def _open(entry: Entry) -> PythonMatcher:
+def load_matcher(entry: Entry) -> PythonMatcher:
     file, module, class_name = _parts(entry)
     environment = read_environment(find_interpreter(entry.interpreter, entry.base))
     folder = file.parent if file else entry.base.resolve()

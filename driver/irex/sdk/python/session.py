@@ -1,5 +1,7 @@
 """Calls into one Python matcher: templates, and blocks of comparisons at once or one by one."""
 
+import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,7 +17,6 @@ from irex.sdk.python.exchanges import Places, Singles, Templates, Timed
 from irex.sdk.python.loader import Loader
 from irex.sdk.timing import Timing
 
-DISAGREEMENT = "disagreement"
 # Where in a block its checked cells lie, beside the best and the worst. No two steps are alike,
 # so that they fall in unrelated rows and columns.
 _CHECKED_AT = (0.0, 0.271, 0.618, 1.0)
@@ -23,9 +24,18 @@ _ROUNDING = 1e-4
 _NEAR_ZERO = 1e-6
 
 
+def allowed_rounding(scores: NDArray[np.float64]) -> list[float]:
+    """For each score. A small one may be a difference, so it is allowed what a typical one is."""
+    sizes = np.abs(scores).tolist()
+    typical = statistics.median_low([each for each in sizes if math.isfinite(each)] or [0])
+    return [_ROUNDING * max(typical, each) + min(_NEAR_ZERO, typical / 100) for each in sizes]
+
+
 class Session(SdkSession):
+    """`gives_copies` once the matcher has been seen to change the templates that it compares."""
+
     def __init__(self, loader: Loader) -> None:
-        self.loader, self._copies = loader, False
+        self.loader, self.gives_copies = loader, False
 
     def restart(self) -> None:
         self.loader.restart()
@@ -33,7 +43,7 @@ class Session(SdkSession):
     def close(self) -> None:
         self.loader.close()
 
-    def _breaches(self) -> list[Breach]:
+    def breaches(self) -> list[Breach]:
         return breaches_of(self.loader.take_conduct())
 
     def make_templates(self, role: Role, samples: Sequence[Sample]) -> Batch[bytes | Failure]:
@@ -43,7 +53,7 @@ class Session(SdkSession):
         if any(isinstance(each, Failure) for each in made):
             self.loader.check_machine()
         timing = Timing.of(each.ns for each in calls if isinstance(each, Timed))
-        return Batch(made, timing, self._breaches())
+        return Batch(made, timing, self.breaches())
 
     def compare(
         self,
@@ -75,7 +85,7 @@ class Session(SdkSession):
         block = self.loader.undisturbed(work)
         if block.failures or block.failed_calls:
             self.loader.check_machine()
-        return replace(block, breaches=[*block.breaches, *self._breaches()])
+        return replace(block, breaches=[*block.breaches, *self.breaches()])
 
     def _at_once(self, verification: Templates, enrollment: Templates, wanted: Cells) -> Block:
         """`compare` has the last word: on a block that fails, and on a cell without a number."""
@@ -117,15 +127,15 @@ class Session(SdkSession):
         return Block(scores, timing, rest.failures, single_timing=rest.timing)
 
     def _disagreement(self, at_once: NDArray[np.float64], singly: Block) -> Failure | None:
-        """Rounding is judged by the largest of the scores, as a small one may be a difference."""
-        scale = float(np.abs(at_once).max(initial=0))
-        allowed = _ROUNDING * scale + min(_NEAR_ZERO, scale / 100)
         sign = -1 if self.loader.loaded.sense == "similarity" else 1
-        for many, one in zip(at_once.tolist(), singly.scores.tolist(), strict=True):
+        pairs = zip(
+            at_once.tolist(), singly.scores.tolist(), allowed_rounding(at_once), strict=True
+        )
+        for many, one, allowed in pairs:
             if not abs(many - one) <= allowed:
                 failure = next(iter(singly.failures.values()), None)
                 said = f"failed: {failure}" if np.isnan(one) else f"gave {sign * one:.7g}"
-                return Failure(DISAGREEMENT, f"it gave {sign * many:.7g} where compare {said}")
+                return Failure("disagreement", f"it gave {sign * many:.7g} where compare {said}")
         return None
 
     def one_by_one(
@@ -133,9 +143,9 @@ class Session(SdkSession):
     ) -> Block:
         """The scores of these cells, by `compare`."""
         cells = np.ascontiguousarray(rows, np.int64), np.ascontiguousarray(columns, np.int64)
-        work = self._through(Singles(verification, enrollment, *cells, self._copies))
+        work = self._through(Singles(verification, enrollment, *cells, self.gives_copies))
         if not work.intact:  # Later calls saw what earlier ones had made of the templates.
-            self._copies = True
+            self.gives_copies = True
             work = self._through(Singles(verification, enrollment, *cells, True))
         scores, failures = work.scores, work.failures
         for at in np.flatnonzero(~np.isfinite(scores)).tolist():

@@ -1,0 +1,1 @@
+"""The checks of a matcher that is written in Python, and its starter."""

@@ -1,0 +1,1 @@
+"""The files that `irex sdk init --python` writes."""
