@@ -44,8 +44,9 @@ def test_a_submission_searches_and_gives_no_scores_of_pairs(tmp_path_factory):
     sdk = opened(submission(tmp_path_factory))
     abilities = sdk.abilities
     assert abilities.comparison is None and not abilities.records and abilities.two_eyes
-    assert [each.limit_ms for each in abilities.operations] == [1500, 1500, 4e7, 25_000]
-    assert len({each.name for each in abilities.operations}) == 4
+    operations = [*abilities.templates.values(), abilities.gallery, abilities.search]
+    assert [each.limit_ms for each in operations] == [1500, 1500, 4e7, 25_000]
+    assert len({each.name for each in operations}) == 4
     assert sdk.description.details == {"api_version": "3.0"}
     assert pickle.loads(pickle.dumps(sdk)).on_this_machine().digest == sdk.digest
 
