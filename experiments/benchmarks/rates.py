@@ -1,11 +1,11 @@
-"""Exact EER, FNMR at FMR 1e-4 and a DET curve, against other libraries."""
+"""Exact EER, FNMR at FMR 1e-4 and a DET curve against other libraries, and paired intervals."""
 
 import functools
 from collections.abc import Iterator
 
 import numpy as np
 
-from irex.metrics import evaluate
+from irex.metrics import compare, evaluate
 from irex.metrics.ladder import Scores
 from workbench import Result, best_of, seconds
 
@@ -73,3 +73,19 @@ def peers() -> Iterator[Result]:
         yield Result(
             f"{name} / irex, on 10^7 scores", other / own, ">= 5" * has_target, met, detail
         )
+
+
+def paired() -> Iterator[Result]:
+    """`compare` with all its intervals, against the bare counts of both systems."""
+    random, genuine = np.random.default_rng(0), np.arange(100_000) < 12_000
+    subjects = random.integers(1000, size=(genuine.size, 2))
+    subjects[genuine, 1] = subjects[genuine, 0]
+    first = random.normal(size=genuine.size) - 5 * genuine
+    second = first + random.normal(0, 0.2, genuine.size)
+    whole, counts = best_of(
+        lambda: seconds(lambda: compare(first, second, genuine, subjects)),
+        lambda: seconds(lambda: [evaluate(each[genuine], each[~genuine]) for each in (first, second)]),
+        rounds=9,
+    )
+    detail = f"{whole:.3f} s against {counts:.3f} s"
+    yield Result("compare / evaluate, on 10^5 comparisons", whole / counts, "< 0.2 s", whole < 0.2, detail)

@@ -22,6 +22,7 @@ BENCHMARKS = {
         campaigns.start,
         coding.jpeg2000,
         rates.peers,
+        rates.paired,
         score_files.text,
         searches.searches,
         searches.gallery,
