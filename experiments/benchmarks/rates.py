@@ -84,8 +84,12 @@ def paired() -> Iterator[Result]:
     second = first + random.normal(0, 0.2, genuine.size)
     whole, counts = best_of(
         lambda: seconds(lambda: compare(first, second, genuine, subjects)),
-        lambda: seconds(lambda: [evaluate(each[genuine], each[~genuine]) for each in (first, second)]),
+        lambda: seconds(
+            lambda: [evaluate(each[genuine], each[~genuine]) for each in (first, second)]
+        ),
         rounds=9,
     )
     detail = f"{whole:.3f} s against {counts:.3f} s"
-    yield Result("compare / evaluate, on 10^5 comparisons", whole / counts, "< 0.2 s", whole < 0.2, detail)
+    yield Result(
+        "compare / evaluate, on 10^5 comparisons", whole / counts, "< 0.2 s", whole < 0.2, detail
+    )

@@ -13,7 +13,7 @@ from irex.metrics import Evaluation, ScoreSetEvaluation
 from irex.metrics.curves import DetPoint, banded_points
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
 from irex.report.charts.scales import Floats, RateAxes, Scale, check_axes, rate_scale
-from irex.report.charts.sheet import LINE, WIDTH, Legend, Panel, Sheet, columns_of, numbers_width
+from irex.report.charts.sheet import LINE, WIDTH, Legend, Sheet, Subplot, columns_of, numbers_width
 from irex.report.charts.style import GREY, Pen, nth_pen, save_plot, shortened
 
 Point = tuple[float, float]
@@ -58,7 +58,7 @@ class Curve:
         return np.r_[self.floor, self.fmr[above], 1], np.append(rates, rates[-1])
 
 
-class DetPanel(NamedTuple):
+class DetSubplot(NamedTuple):
     """Each of `joins` is the (FMR, FNMR) of several curves at one threshold."""
 
     title: str
@@ -67,30 +67,33 @@ class DetPanel(NamedTuple):
 
 
 def draw_det(
-    rows: Sequence[tuple[str, Sequence[DetPanel]]], legend: Legend, axes: RateAxes, footer: str = ""
+    rows: Sequence[tuple[str, Sequence[DetSubplot]]],
+    legend: Legend,
+    axes: RateAxes,
+    footer: str = "",
 ) -> Figure:
-    """Rows of panels on the same axes, each row with its label."""
-    curves = [curve for _, panels in rows for panel in panels for curve in panel.curves]
+    """Rows of subplots on the same axes, each row with its label."""
+    curves = [curve for _, subplots in rows for subplot in subplots for curve in subplot.curves]
     across, upward = _scales(curves, axes)
     lefts, width = columns_of(numbers_width(upward) + 2 * LINE + 0.1, len(rows[0][1]))
     height = min(width * 0.95, 3.5 if len(rows) == 1 else 1.55 if len(rows) < 5 else 1.35)
-    # A column is titled once, unless its panels differ.
-    titles = [[each.title for each in panels] for _, panels in rows]
+    # A column is titled once, unless its subplots differ.
+    titles = [[each.title for each in subplots] for _, subplots in rows]
     titled = any(each != titles[0] for each in titles)
     pitch = height + (0.3 if titled else 0.12)
     bottom = 0.22 + (len(rows) - 1) * pitch + height + 0.4
     sheet = Sheet(bottom + 0.2 * bool(footer), legend)
-    for row, (label, panels) in enumerate(rows):
-        for column, content in enumerate(panels):
-            panel = sheet.panel(lefts[column], 0.22 + row * pitch, width, height)
+    for row, (label, subplots) in enumerate(rows):
+        for column, content in enumerate(subplots):
+            subplot = sheet.subplot(lefts[column], 0.22 + row * pitch, width, height)
             last = row == len(rows) - 1 or column >= len(rows[row + 1][1])
-            panel.across(across, "FMR (%)" * last, numbered=last)
-            panel.upward(upward, f"{label}\nFNMR (%)".strip() * (not column), numbered=not column)
+            subplot.across(across, "FMR (%)" * last, numbered=last)
+            subplot.upward(upward, f"{label}\nFNMR (%)".strip() * (not column), numbered=not column)
             if titled or not row:
-                panel.title(content.title)
-            _fill(panel, content, across, upward)
+                subplot.title(content.title)
+            _fill(subplot, content, across, upward)
             if note := _note(content.curves, wide=width > 3):
-                panel.note(note)
+                subplot.note(note)
     if footer:
         sheet.text(WIDTH / 2, bottom + 0.08, footer, color=GREY)
     return sheet.figure
@@ -109,15 +112,15 @@ def _scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
     )
 
 
-def _fill(panel: Panel, content: DetPanel, across: Scale, upward: Scale) -> None:
+def _fill(subplot: Subplot, content: DetSubplot, across: Scale, upward: Scale) -> None:
     banded = sum(bool(curve.band) for curve in content.curves) <= _MOST_BANDS
     for curve in content.curves:
         fmr, fnmr = curve.supported(curve.fnmr)
         x = across.place(fmr)
-        panel.draw(x, upward.place(fnmr), curve.pen, marker="", drawstyle="steps-post")
+        subplot.draw(x, upward.place(fnmr), curve.pen, marker="", drawstyle="steps-post")
         if banded and fmr.size and curve.band:
             low, high = (upward.place(curve.supported(end)[1]) for end in curve.band)
-            panel.axes.fill_between(
+            subplot.axes.fill_between(
                 x,
                 low,
                 high,
@@ -128,10 +131,10 @@ def _fill(panel: Panel, content: DetPanel, across: Scale, upward: Scale) -> None
             )
         if curve.marks:
             fmr, fnmr = np.transpose(curve.marks)
-            panel.draw(across.place(fmr), upward.place(fnmr), replace(curve.pen, dashes=None))
+            subplot.draw(across.place(fmr), upward.place(fnmr), replace(curve.pen, dashes=None))
     for join in content.joins:
         fmr, fnmr = np.transpose(join)
-        panel.draw(across.place(fmr), upward.place(fnmr), THRESHOLD_PEN, zorder=3)
+        subplot.draw(across.place(fmr), upward.place(fnmr), THRESHOLD_PEN, zorder=3)
 
 
 def _note(curves: Sequence[Curve], *, wide: bool) -> str:
@@ -175,7 +178,7 @@ def plot_det(
         )
         how = "allowing for subjects" if all(known) else "if comparisons are independent"
         footer += f"Bands: 95% for FNMR at each FMR, {how}."
-    rows = [("", [DetPanel("", drawn)])]
+    rows = [("", [DetSubplot("", drawn)])]
     save_plot(lambda: draw_det(rows, legend, axes, footer), Path(path))
 
 

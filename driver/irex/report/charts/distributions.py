@@ -74,13 +74,13 @@ def _draw(record: FusionRecord, drawn: _Drawn) -> Figure:
     sheet = Sheet(len(rows) * (_HEIGHT + 0.12) + 0.38, legend)
     for row, (label, upward, curves) in enumerate(rows):
         last = row == len(rows) - 1
-        panel = sheet.panel(left, 0.08 + row * (_HEIGHT + 0.12), width, _HEIGHT)
-        panel.across(across, f"Score ({record.sense})" * last, numbered=last)
-        panel.upward(upward, label)
+        subplot = sheet.subplot(left, 0.08 + row * (_HEIGHT + 0.12), width, _HEIGHT)
+        subplot.across(across, f"Score ({record.sense})" * last, numbered=last)
+        subplot.upward(upward, label)
         for (_, each, pen), values in zip(drawn, curves, strict=True):
             # A spline lies on its table, so the table is the paler and wider of the two.
             under = (
                 {"alpha": 0.4, "lw": 2.2} if each.type == 2 and len(record.instances) > 1 else {}
             )
-            panel.draw(across.place(x), upward.place(values), pen, **under)
+            subplot.draw(across.place(x), upward.place(values), pen, **under)
     return sheet.figure

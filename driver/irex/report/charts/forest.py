@@ -74,10 +74,10 @@ def _draw(
     if shared:
         sheet.text((lefts[0] + lefts[-1] + width) / 2, 0.48 + height, columns[0].label)
     for column, axis in enumerate(columns):
-        panel = sheet.panel(lefts[column], 0.22, width, height)
-        panel.across(axis.scale, "" if shared else axis.label)
-        panel.axes.set_ylim(height, 0)
-        panel.title(axis.title)
+        subplot = sheet.subplot(lefts[column], 0.22, width, height)
+        subplot.across(axis.scale, "" if shared else axis.label)
+        subplot.axes.set_ylim(height, 0)
+        subplot.title(axis.title)
         place = axis.scale.place
         by_pen: dict[Pen, list[tuple[Dot, float]]] = defaultdict(list)
         tops = [0.0]
@@ -90,15 +90,15 @@ def _draw(
                 if dot.column == column and math.isfinite(dot.value):
                     y = middle + _LANE * (lanes.index(dot.lane) - (len(lanes) - 1) / 2)
                     by_pen[dot.pen].append((dot, y))
-        panel.bars([[(x, y) for x in axis.scale.limits] for y in tops[1:-1]], Pen(PALE), 0.5)
+        subplot.bars([[(x, y) for x in axis.scale.limits] for y in tops[1:-1]], Pen(PALE), 0.5)
         for guide in guides:
             if guide.column == column:
-                panel.draw(place([guide.value] * 2), [0, height], guide.pen, zorder=1.6)
+                subplot.draw(place([guide.value] * 2), [0, height], guide.pen, zorder=1.6)
         for pen, placed in by_pen.items():
-            panel.bars([[(x, y) for x in place(dot.interval)] for dot, y in placed], pen)
-            panel.bars([[(x, y) for x in place(dot.core)] for dot, y in placed], pen, 2.6)
+            subplot.bars([[(x, y) for x in place(dot.interval)] for dot, y in placed], pen)
+            subplot.bars([[(x, y) for x in place(dot.core)] for dot, y in placed], pen, 2.6)
             values, heights = zip(*((dot.value, y) for dot, y in placed), strict=True)
-            panel.draw(place(values), heights, replace(pen, dashes=None))
+            subplot.draw(place(values), heights, replace(pen, dashes=None))
         if not by_pen:
-            panel.note("Not measured")
+            subplot.note("Not measured")
     return sheet.figure

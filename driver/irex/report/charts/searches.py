@@ -34,7 +34,7 @@ class SearchCurves(NamedTuple):
 def draw_searches(
     labels: Sequence[str], curves: Sequence[SearchCurves], rank: int, legend: Legend
 ) -> Figure:
-    """A row of panels for each label. FPIR is drawn only as far as the searches support it."""
+    """A row of subplots for each label. FPIR is drawn only as far as the searches support it."""
     floors = [FEWEST_EXPECTED_ERRORS / max(each.non_mated, 1) for each in curves]
     columns = [
         Axis(

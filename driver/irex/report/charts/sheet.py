@@ -1,4 +1,4 @@
-"""A page-wide figure of small panels. It is laid out by arithmetic, in inches, and only once."""
+"""A page-wide figure of small subplots. It is laid out by arithmetic, in inches, and only once."""
 
 import math
 from collections.abc import Sequence
@@ -47,11 +47,11 @@ class Sheet:
     def text(self, x: float, y: float, text: str, ha: str = "center", **style: Any) -> None:
         self.figure.text(*self.at(x, y), text, ha=ha, va="center", **style)
 
-    def panel(self, x: float, y: float, width: float, height: float) -> "Panel":
-        return Panel(self, x, y, width, height)
+    def subplot(self, x: float, y: float, width: float, height: float) -> "Subplot":
+        return Subplot(self, x, y, width, height)
 
 
-class Panel:
+class Subplot:
     """Grid and tick labels are drawn in bulk: matplotlib's own ticks take most of its time."""
 
     def __init__(self, sheet: Sheet, x: float, y: float, width: float, height: float) -> None:
@@ -118,7 +118,7 @@ def numbers_width(scale: Scale) -> float:
 
 
 def columns_of(left: float, count: int, gap: float = 0.14) -> tuple[list[float], float]:
-    """The left edges of `count` panels side by side, and their width. They keep to the middle."""
+    """The left edges of `count` subplots side by side, and their width. They keep to the middle."""
     width = min((WIDTH - 0.1 - left - gap * (count - 1)) / count, 4.6)
     left += (WIDTH - 0.1 - left - count * width - gap * (count - 1)) / 2
     return [left + number * (width + gap) for number in range(count)], width

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from irex.report import wording as w
-from irex.report.charts.det import THRESHOLD_PEN, Curve, DetPanel, draw_det
+from irex.report.charts.det import THRESHOLD_PEN, Curve, DetSubplot, draw_det
 from irex.report.charts.style import Pen, nth_pen
 from irex.report.columns import CONDITION, interval, numeric, table
 from irex.report.document import Block, Drawing, Figure, Section, figures
@@ -94,16 +94,16 @@ def _baseline_figure(results: Results, curves: _Curves) -> Figure:
         (results.label(row.matcher) + " (no errors)" * curve.separated, curve.key)
         for row, curve in zip(rows, drawn, strict=True)
     ]
-    panels = [("", [DetPanel("", drawn)])]
-    if len(drawn) > _MOST_NAMED:  # Bands would hide each other, so each matcher has its panel.
+    subplots = [("", [DetSubplot("", drawn)])]
+    if len(drawn) > _MOST_NAMED:  # Bands would hide each other, so each matcher has its subplot.
         alone = [
-            DetPanel(name, [curve])
+            DetSubplot(name, [curve])
             for (name, _), curve in zip(
                 results.legend(results.baselines.matcher), drawn, strict=True
             )
         ]
         across = len(batches(alone, 4)[-1])
-        panels = [("", alone[at : at + across]) for at in range(0, len(alone), across)]
+        subplots = [("", alone[at : at + across]) for at in range(0, len(alone), across)]
         legend = []
     return Figure(
         "det-baseline",
@@ -112,7 +112,7 @@ def _baseline_figure(results: Results, curves: _Curves) -> Figure:
         + "Bands are 95% intervals of FNMR at each FMR. " * any(curve.band for curve in drawn)
         + "A curve starts at the lowest FMR that the data supports, and lies in the grey strip "
         "where no genuine comparison is rejected.",
-        functools.partial(draw_det, panels, legend, results.axes),
+        functools.partial(draw_det, subplots, legend, results.axes),
     )
 
 
@@ -149,10 +149,10 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
     ]
     kinds = sorted(rates.kind.unique())
 
-    def panel(baseline: Any, kind: int) -> DetPanel:
+    def subplot(baseline: Any, kind: int) -> DetSubplot:
         rows = rates[(rates.matcher == baseline.matcher) & (rates.kind == kind)]
         if rows.empty:
-            return DetPanel(w.kind_title(kind), [])
+            return DetSubplot(w.kind_title(kind), [])
         found = {row.setting: row for row in _own_records(rows).itertuples()}
         shown = [found[each] for each in settings if each in found]
         colour = results.pen(baseline.matcher).colour
@@ -160,11 +160,11 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
         reference = replace(curves.of(baseline, _BASELINE_PEN), marks=())
         join = [(row.fmr_at_baseline, row.fnmr_at_baseline) for row in (baseline, *shown)]
         join = [point for point in join if point[0] >= reference.floor]
-        return DetPanel(w.kind_title(kind), [reference, *drawn], [join] * bool(join))
+        return DetSubplot(w.kind_title(kind), [reference, *drawn], [join] * bool(join))
 
     def drawing(baselines: Sequence[Any]) -> Drawing:
-        rows = [(results.label(b.matcher), [panel(b, kind) for kind in kinds]) for b in baselines]
-        joined = any(each.joins for _, panels in rows for each in panels)
+        rows = [(results.label(b.matcher), [subplot(b, kind) for kind in kinds]) for b in baselines]
+        joined = any(each.joins for _, subplots in rows for each in subplots)
         return functools.partial(draw_det, rows, legend if joined else legend[:-1], results.axes)
 
     coded = "uncompressed" if codec == "none" else f"under {w.codec_name(codec)}"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from irex.report import wording as w
-from irex.report.charts.det import Curve, DetPanel, draw_det
+from irex.report.charts.det import Curve, DetSubplot, draw_det
 from irex.report.charts.style import Pen, nth_pen, shortened
 from irex.report.columns import Column, Row, numeric, table, text
 from irex.report.document import Block, Drawing, Section, figures
@@ -27,7 +27,7 @@ _EYES = {"left": nth_pen(4), "right": nth_pen(5)}
 # The findings quote one rule that is fixed beforehand: the best of four would flatter fusion.
 _QUOTED = "likelihood-ratio"
 _KINDS = {"matchers": "matchers", "eyes": "left with right eyes"}
-_PANELS = 3
+_SUBPLOTS = 3
 _MOST_NAMED = 3
 
 
@@ -73,7 +73,7 @@ def _blocks(results: Results, rates: pd.DataFrame, kind: str, words: str) -> lis
         caption += " The n-th left and n-th right images of a subject are one presentation."
     if (share := rates.impostor_share.min()) < 1:
         caption += f" A random {w.percent(share)} of the impostor comparisons is used."
-    drawings = [_drawing(results, each) for each in batches(groups, _PANELS)]
+    drawings = [_drawing(results, each) for each in batches(groups, _SUBPLOTS)]
     return [
         *figures(f"det-fusion-{kind}", caption, drawings),
         *table(
@@ -104,7 +104,7 @@ def _target(results: Results, rates: pd.DataFrame) -> float:
 def _drawing(results: Results, groups: Sequence[pd.DataFrame]) -> Drawing:
     det = results.table("fusion_det")
     legend: dict[str, Pen] = {}
-    panels = []
+    subplots = []
     for rates in groups:
         curves = []
         corners = det[det.group == rates.group.iloc[0]]
@@ -128,9 +128,9 @@ def _drawing(results: Results, groups: Sequence[pd.DataFrame]) -> Drawing:
             legend[label] = pen
         names = [results.label(name) for name in rates.matcher.unique() if name]
         title = " + ".join(names) if len(names) <= 2 else rates.title.iloc[0]
-        panels.append(DetPanel(shortened(title, 5.2 / len(groups)), curves))
+        subplots.append(DetSubplot(shortened(title, 5.2 / len(groups)), curves))
     rules_last = sorted(legend.items(), key=lambda entry: entry in _RULES.values())
-    return functools.partial(draw_det, [("", panels)], rules_last, results.axes)
+    return functools.partial(draw_det, [("", subplots)], rules_last, results.axes)
 
 
 def _findings(results: Results, rates: pd.DataFrame, words: str) -> list[str]:
