@@ -6,7 +6,7 @@ import pytest
 
 from formula_sdk import table
 from irex import InputError, IrexWarning
-from irex.campaign import export_campaign, run_campaign
+from irex.campaign import estimate_campaign, export_campaign, run_campaign
 from irex.corpus.synthetic import write_corpus
 from report.reading import document_of, opening
 
@@ -67,6 +67,7 @@ def test_on_the_nist_images_it_runs_alone_and_every_mate_is_first(data, tmp_path
     (path := tmp_path / "study.toml").write_text(
         f'corpus = "{corpus}"\nkinds = 1\n[sdks]\nown = "stub:gabor-1n"'
     )
+    assert all("FPIR" in line for line in estimate_campaign(path, tmp_path / "out").reach)
     with pytest.warns(IrexWarning, match="run with its defaults"):
         folder = run_campaign(path, tmp_path / "out", jobs=1).folder
     (first,) = (
@@ -75,3 +76,4 @@ def test_on_the_nist_images_it_runs_alone_and_every_mate_is_first(data, tmp_path
     assert (first["rank"], first["misses"]) == ("1", "0") and int(first["mated_searches"]) > 3
     said = opening(document_of(folder))
     assert "miss rate at rank 1 was 0% for own" in said and "no matcher was left" not in said
+    assert "met the limits of IREX 10. Searches are not judged" in said

@@ -8,6 +8,7 @@ from brute_searches import expected
 from irex import InputError, IrexWarning
 from irex.formats import read_scores
 from irex.formats.scores.candidate_lists import read_candidates
+from irex.metrics import Rate
 from irex.metrics.search_files import of_scores
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
@@ -54,6 +55,7 @@ def test_nists_log_counts_failures_short_lists_and_absent_mates(irex, tmp_path):
     (tmp_path / "log").write_text("".join(lines))
     (tmp_path / "mates").write_text("".join(mates))
     command = "scores", tmp_path / "log", "--identification", "--fpir", 0.3, "--rank", 2
+    assert "add --identification" in irex(*command[:2], status=2).stderr
     assert "give --mates" in irex(*command, status=2).stderr
     for row in json.loads(irex(*command, "--mates", tmp_path / "mates", "--json").stdout):
         found = float(row["threshold"]), row["false_positives"], row["misses"]
@@ -96,6 +98,65 @@ def test_sampled_impostors_are_no_search_but_sorted_lists_are(tmp_path):
     whole = read(lambda search: range(8))
     assert lists.mated.sum() == 8 and lists.miss_rate(3).fnir == whole.miss_rate(3).fnir
     assert lists.miss_rate(3).fnir.errors and lists.points([1], [4])[0].fnir is None
+
+
+def searches_in(folder, heading, rows):
+    (folder / "a.csv").write_text("\n".join([heading, *(",".join(map(str, row)) for row in rows)]))
+    return of_scores(read_scores(folder / "a.csv", sense="distance")[0]).searches
+
+
+def test_a_search_without_its_mates_row_is_a_miss(tmp_path):
+    cells = [(e, s) for s in range(9) for e in range(6) if (e, s) not in ((0, 0), (1, 1))]
+    rows = [(f"p{e}", f"p{s}", 0.1 + 0.01 * s + 0.5 * (e != s)) for e, s in cells]
+    with pytest.warns(IrexWarning, match="2 searches have no row with their mate"):
+        found = searches_in(tmp_path, "enrollment_subject,verification_subject,distance", rows)
+    assert found.miss_rate(1).fnir == Rate(2, 6)
+
+
+def test_equal_sample_ids_on_the_two_sides_are_not_one_subject(tmp_path):
+    label = lambda e, s: "genuine" if e == (s + 1) % 6 else "impostor"  # noqa: E731
+    cells = [(e, s, label(e, s)) for s in range(6) for e in range(6)]
+    rows = [
+        (e, s, same, 0.1 if e == s else 0.3 + 0.2 * (same == "impostor")) for e, s, same in cells
+    ]
+    found = searches_in(tmp_path, "gallery_image,probe_image,label,distance", rows)
+    assert found.miss_rate(1).fnir == Rate(6, 6)
+
+
+def test_the_other_eye_is_no_mate_and_lists_that_cannot_tell_are_refused(tmp_path):
+    heading = ",".join(
+        f"{side}_{noun}"
+        for side in ("enrollment", "verification")
+        for noun in ("subject", "eye", "image")
+    )
+    rows = [
+        (
+            f"p{e}",
+            "left",
+            f"g{e}",
+            f"p{s}",
+            eye,
+            f"{eye}{s}",
+            0.2 + e / 100 - 0.2 * (e == s and eye == "left"),
+        )
+        for s in range(8)
+        for eye in ("left", "right")
+        for e in range(8)
+    ]
+    assert searches_in(tmp_path, f"{heading},distance", rows).mated.sum() == 8
+    best = [row for row in rows if row[0] in ("p0", "p1") or row[-1] < 0.1]
+    with pytest.raises(InputError, match="may be their mate or the other eye"):
+        searches_in(tmp_path, f"{heading},distance", best)
+
+
+@pytest.mark.parametrize(
+    "mates", ["probe gallery\na x", "sep=;\nMy mates\n\na;x", "site,templateId,searchId\nn,x,a"]
+)
+def test_titles_and_headings_of_the_mates_are_no_searches(tmp_path, mates):
+    (tmp_path / "log").write_text(HEADING + "a 0 0 1 x 1\nb 0 0 1 x 2")
+    (tmp_path / "mates").write_text(mates)
+    found = read_candidates(tmp_path / "log", tmp_path / "mates", None)
+    assert (found.mated, found.mates) == ([True, False], [True, False])
 
 
 def test_a_file_that_does_not_name_its_searches_is_refused(data):

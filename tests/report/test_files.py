@@ -14,7 +14,8 @@ import formula_sdk as sdk
 from irex.campaign import run_campaign
 from irex.errors import InputError
 from irex.report import write_report
-from irex.results.folder import locked
+from irex.report.privacy import Privacy
+from irex.results.folder import locked, read_summary
 from report.fabricated import fabricate
 from report.reading import cells, document_of, pdf_text, published
 
@@ -147,3 +148,20 @@ def test_a_folder_that_cannot_be_reported_on_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"det\.csv: cannot be read"):
         write_report(tmp_path)
     assert not (tmp_path / "report.html").exists()
+
+
+def test_an_older_folders_notices_lose_their_paths_whole(tmp_path):
+    notices = [
+        "acme: beyond its tree and the system, the executable may read /opt/Big Eyecorp "
+        "Runtime/lib",
+        "acme: match_templates: an attempt was blocked: file: openat(Big Eyecorp/a b) (7.4.5)",
+        "Big Eyecorp/quality q.xml: 3 of its samples are not in the corpus",
+    ]
+    summary = read_summary(fabricate(tmp_path, kinds=(1,), settings=(), notices=notices))
+    shown = Privacy(summary, anonymize=True, show_paths=False).summary()["notices"]
+    assert [each.partition("[path]")[2] for each in shown] == [
+        "",
+        ") (7.4.5)",
+        ": 3 of its samples are not in the corpus",
+    ]
+    assert "Big" not in str(shown)

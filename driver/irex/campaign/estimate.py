@@ -4,6 +4,7 @@ import shutil
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -17,7 +18,7 @@ from irex.campaign.stages.templates import TemplatesTask
 from irex.campaign.studies.writing import outside_quality
 from irex.formats import Kind
 from irex.imaging import Compression
-from irex.metrics.reach import Reach
+from irex.metrics.reach import Reach, of_fpir
 from irex.results.folder import check_folder
 from irex.results.keys import Keys
 from irex.results.store import Store
@@ -83,6 +84,10 @@ def estimate_campaign(
             counts += Counter(templates=samples.weight, disk=samples.weight * _TEMPLATE_BYTES)
     settings, pairs = experiment.settings, inputs.counts
     reach = Reach.of(pairs.by_subject(pairs.by_image).genuine, pairs.totals[1])
+    words = [*map(reach.of_target, settings.fmr), reach.of_margin(settings.analysis.margin)]
+    words = words if plan.conditions else []
+    for design, target in product(inputs.designs, inputs.identification.fpir):
+        words.append(of_fpir(target, int((~design.mated).sum()), design.eyes))
     return Estimate(
         len(inputs.entries),
         len(inputs.manifest.entries) - len(inputs.entries),
@@ -96,7 +101,7 @@ def estimate_campaign(
         free_bytes=shutil.disk_usage(next(p for p in (folder, *folder.parents) if p.exists())).free,
         smallest_margin=reach.smallest_margin,
         subjects_needed=reach.subjects_for(settings.analysis.margin),
-        reach=(*map(reach.of_target, settings.fmr), reach.of_margin(settings.analysis.margin)),
+        reach=tuple(words),
     )
 
 

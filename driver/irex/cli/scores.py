@@ -80,7 +80,11 @@ def scores(
         return
     if fpir or rank or mates:
         raise InputError("--fpir, --rank and --mates go with --identification")
+    from irex.formats.scores.candidate_lists import holds_candidates
     from irex.metrics import evaluate_score_set
+
+    for path in filter(holds_candidates, inputs.files or ()):
+        raise InputError(f"{path} holds the candidate lists of searches; add --identification")
 
     sets = inputs.read()
     results = [evaluate_score_set(each, targets) for each in sets if plot or not paired]

@@ -57,3 +57,9 @@ class Reach:
             f"least {self.subjects_for(margin):,} subjects, and more if a change moves many "
             f"scores; these {self.subjects:,} can show {smallest} points at best"
         )
+
+
+def of_fpir(target: float, non_mated: int, eyes: str) -> str:
+    needed = math.ceil(round(FEWEST_EXPECTED_ERRORS / target, 6))
+    verdict = "within reach" if non_mated >= needed else f"out of reach, as it takes {needed:,}"
+    return f'FPIR {target:g} with eyes = "{eyes}": {non_mated:,} non-mated searches; {verdict}'

@@ -63,32 +63,63 @@ def of_scores(given: ScoreSet) -> SearchSet:
     if cells.max() > 1:
         raise InputError(
             f"{given.name}: {np.count_nonzero(cells > 1):,} pairs of ids occur more than once, so "
-            "the ids do not tell the searches apart; give each row's verification_sample"
+            "the ids do not tell the searches apart; give each row's enrollment_sample and "
+            "verification_sample"
         )
-    subjects, mated = np.zeros(searches.max() + 1, np.intp), np.zeros(searches.max() + 1, bool)
-    subjects[searches], mated[searches[mates]] = ids[0][:, 1], True
-    owners = np.zeros(entries.max() + 1, np.intp)
-    owners[entries] = ids[0][:, 0]
-    # A subject's other eye, and a search's own image, are neither mates nor false positives.
-    others = ids[0][:, 0] != ids[0][:, 1]
-    wanted = np.sum(owners.size - np.bincount(owners, minlength=subjects.max() + 1)[subjects])
-    gaps = int(wanted - np.count_nonzero(others))
-    size, length = owners.size, owners.size
-    if gaps > _FEW_GAPS * wanted:
-        _check_lists(given.name, scores[~mates], searches[~mates], gaps / wanted)
-        mated |= np.isin(subjects, owners) & given.has_subjects
-        length = int(np.bincount(searches).max())
-    elif gaps > 0:
-        warn(f"{given.name}: {gaps:,} comparisons of a search with an entry are absent, and fail")
-    if not given.has_subjects:
+    size, count = int(entries.max()) + 1, int(searches.max()) + 1
+    subjects, owners, mated = (
+        np.zeros(count, np.intp),
+        np.zeros(size, np.intp),
+        np.zeros(count, bool),
+    )
+    subjects[searches], owners[entries], mated[searches[mates]] = ids[0][:, 1], ids[0][:, 0], True
+    # For each search, how many entries with its own id have no row.
+    is_own = ids[0][:, 0] == ids[0][:, 1]
+    own_absent = np.bincount(owners, minlength=subjects.max() + 1)[subjects]
+    own_absent -= np.bincount(searches[is_own], minlength=count)
+    gaps = size * count - scores.size - int(own_absent.sum())
+    if are_lists := gaps > _FEW_GAPS * size * count:
+        _check_lists(given.name, scores[~mates], searches[~mates], gaps / (size * count))
+    elif gaps:
+        warn(
+            f"{given.name}: {gaps:,} comparisons of a search with an entry are absent, and fail"
+            + ". A search whose mate is among them is taken to have none" * (not given.has_subjects)
+        )
+    if given.has_subjects:
+        mated |= _lacking_their_mate(given, ~mated, own_absent, are_lists)
+        kept = mates | ~is_own  # A subject's other eye is neither a mate nor a false positive.
+    else:
         warn(
             f"{given.name}: there are no subject ids, so the intervals take searches to be "
             "independent"
         )
-        subjects = np.arange(subjects.size)
-    kept = mates | others
+        subjects, kept = np.arange(count), np.ones(scores.size, bool)
+    length = int(np.bincount(searches).max()) if are_lists else size
     found = Searches.of(scores[kept], searches[kept], mates[kept], mated, subjects, length)
-    return SearchSet(given.name, given.sense, found, size)
+    return SearchSet(given.name, given.sense, found, None if are_lists else size)
+
+
+def _lacking_their_mate(
+    given: ScoreSet, unmated: NDArray[Any], own_absent: NDArray[Any], are_lists: bool
+) -> NDArray[Any]:
+    """The searches whose subject is enrolled, though no row has that entry. They are misses."""
+    lacking: NDArray[Any] = unmated & (own_absent > 0)
+    read = given.how_read()
+    if not lacking.any():
+        return lacking
+    if any("verification_eye" in file["columns"] for file in read["files"]):
+        # Rows of a subject's other eye are left out in reading, and may account for them all.
+        if not are_lists and own_absent.sum() <= sum(each["rows"] for each in read["left_out"]):
+            return np.zeros_like(lacking)
+        raise InputError(
+            f"{given.name}: {lacking.sum():,} searches have no row with their own subject's entry, "
+            "which may be their mate or the other eye. Make the eye a part of the subject's id"
+        )
+    if not are_lists:
+        warn(
+            f"{given.name}: {lacking.sum():,} searches have no row with their mate, and are misses"
+        )
+    return lacking
 
 
 def _check_lists(name: str, scores: NDArray[Any], searches: NDArray[Any], absent: float) -> None:
@@ -103,5 +134,6 @@ def _check_lists(name: str, scores: NDArray[Any], searches: NDArray[Any], absent
         )
     warn(
         f"{name}: the rows are taken to be each search's best candidates, as they are in order of "
-        "score. If they are a sample of the gallery instead, these rates are too low"
+        "score. If they are a sample of the gallery instead, these rates are too low. So is FNIR "
+        "if some search's mate is in no list at all, since that search is taken to have none"
     )

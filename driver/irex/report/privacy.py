@@ -17,6 +17,11 @@ _FREE_COLUMNS = "seen detail column enrollment_value verification_value image ot
 _PRIVATE_SPLITS = ("subject", "path")
 # A word with a slash in it, or a library's file name. "9/7" and "1/100" are numbers.
 _PATH = re.compile(r"(?<![^\s(\"'])(?![\d,]+/[\d,]+|tables/)[^\s(\"']*(?:/|\.so\b)[^\s,;:)\"']*")
+# In older folders, where a path with spaces may stand: as all that an executable may read, as the
+# file of a blocked call, and at the start of a notice.
+_OLDER_PATHS = re.compile(
+    r"(?<=may read ).*/.*|(?<=\w\()[^()]*/.*?(?=\)(?: \(7\.4\.5\))?$)|^[^:]*/[^:]*?(?=: |, line \d)"
+)
 # What an SDK said or did as it failed, in the notice that it was given up on.
 _DETAIL = re.compile(r"(of its trial \(\d+ calls; [^:]*): .*(\)\. The results)", re.DOTALL)
 
@@ -70,6 +75,8 @@ class Privacy:
             (n for n in self._summary["sdks"] if text.startswith(f"{n}: ")), key=len, default=""
         )
         text = text.removeprefix(sdk) if sdk else self._manifest.sub("The manifest", text)
+        if "public_notices" not in self._summary:
+            text = _OLDER_PATHS.sub("[path]", text)
         if self.anonymize:
             text = _DETAIL.sub(r"\1\2", text)
         for library in self._libraries:

@@ -1,5 +1,6 @@
 """The units of work that identification needs, beyond those of `Plan`."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irex.campaign.design.conditions import Condition, Variant
+from irex.campaign.design.images import Chunk
 from irex.campaign.design.searches import smaller_galleries
 from irex.campaign.engine.plan import Plan
 from irex.campaign.stages import ranking
@@ -25,7 +27,6 @@ from irex.results.names import BASELINE
 from irex.results.searches import Eyes, Places, SearchDesign
 from irex.sdk.interface import Role
 
-SAMPLES_AT_ONCE = 24
 SEARCHES_AT_ONCE = 240
 _ENROLLMENT: Role = "enrollment"
 _VERIFICATION: Role = "verification"
@@ -151,18 +152,22 @@ class SearchPlan:
         return GallerySearches(design, gallery, lists)
 
     def _templates(self, samples: SampleSet, every: Places, wanted: Places) -> list[StoredTemplate]:
+        """Samples are made a chunk at a time, so that an edit to the manifest moves few."""
         if samples not in self.samples:
-            starts = range(0, len(every), SAMPLES_AT_ONCE)
-            self.samples[samples] = [
-                self._task(samples, every[at : at + SAMPLES_AT_ONCE]) for at in starts
-            ]
-        places = np.flatnonzero(np.isin(every[:, 0], wanted[:, 0])).tolist()
-        found = (divmod(place, SAMPLES_AT_ONCE) for place in places)
-        return [StoredTemplate(self.samples[samples][task].key, place) for task, place in found]
+            by_chunk: dict[Chunk, list[list[int]]] = defaultdict(list)
+            for row in every.tolist():
+                by_chunk[self._places[row[0]][0]].append(row)
+            self.samples[samples] = [self._task(samples, rows) for rows in by_chunk.values()]
+        made = {
+            sample[0].image.index: StoredTemplate(task.key, place)
+            for task in self.samples[samples]
+            for place, sample in enumerate(task.samples)
+        }
+        return [made[image] for image in wanted[:, 0].tolist()]
 
-    def _task(self, samples: SampleSet, rows: Places) -> SamplesTask:
+    def _task(self, samples: SampleSet, rows: Sequence[Sequence[int]]) -> SamplesTask:
         plan, sdk = self._plan, self._plan.inputs.sdks[samples.matcher]
-        records = [[self._record(samples.variant, image) for image in row] for row in rows.tolist()]
+        records = [[self._record(samples.variant, image) for image in row] for row in rows]
         sources = [
             [(each.image.identity, each.records_key, each.streams_key) for each in row]
             for row in records

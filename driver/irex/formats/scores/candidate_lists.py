@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,8 +16,10 @@ NIST_COLUMNS = ("searchid", "candidaterank", "searchretcode", "isassigned", "tem
 EXPORTED = (
     "search_images",
     "search_subject",
+    "search_eye",
     "search_is_mated",
     "gallery_size",
+    "list_length",
     "is_mate",
     "distance",
 )
@@ -59,7 +61,7 @@ def holds_candidates(path: Path) -> bool:
             head.decode(marked_encoding(head) or "utf-8", "ignore").lstrip().split("\n")[0].lower()
         )
     )
-    return words.issuperset(NIST_COLUMNS) or words.issuperset(EXPORTED)
+    return words.issuperset(NIST_COLUMNS) or (EXPORTED[0] in words and "search_is_mated" in words)
 
 
 def _words(line: str) -> list[str]:
@@ -82,6 +84,8 @@ def _rows(
     path: Path, lines: Iterator[list[str]], wanted: Sequence[str]
 ) -> Iterator[tuple[int, list[str]]]:
     header = [name.strip().lower() for name in next(lines)]
+    if missing := [name for name in wanted if name not in header]:
+        raise InputError(f"{path}, line 1: there is no column {missing[0]}")
     places = [header.index(name) for name in wanted]
     for line, cells in enumerate(lines, 2):
         # Logs of several processes are joined, each with its heading.
@@ -108,43 +112,59 @@ def _truth(path: Path, line: int, name: str, text: str) -> bool:
     return text.lower() in ("1", "true")
 
 
+def _count(path: Path, line: int, name: str, text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise InputError(f'{path}, line {line}: {name} is "{text[:40]}"; expected a count')
+    return int(text)
+
+
 def _exported(path: Path, text: str) -> CandidateFile:
-    found, numbers, lengths = CandidateFile("candidate lists from irex export"), {}, []  # type: ignore[var-annotated]
+    found = CandidateFile("candidate lists from irex export")
+    numbers: dict[tuple[str, str], int] = {}
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    cells = csv.reader(io.StringIO(text), delimiter=delimiter)
-    for line, (images, subject, mated, size, is_mate, score, eye) in _rows(
-        path, cells, (*EXPORTED, "search_eye")
-    ):
+    rows = _rows(path, csv.reader(io.StringIO(text), delimiter=delimiter), EXPORTED)
+    for line, (images, subject, eye, mated, size, length, is_mate, score) in rows:
         if (search := numbers.setdefault((images, eye), len(numbers))) == len(found.mated):
             found.mated.append(_truth(path, line, "search_is_mated", mated))
             found.subjects.append(subject)
-            lengths.append(0)
-            found.gallery_size = int(_number(path, line, "gallery_size", size))
+            found.gallery_size = _count(path, line, "gallery_size", size)
+            found.list_length = _count(path, line, "list_length", length)
         if score:
-            found.add(
-                search,
-                _number(path, line, "distance", score),
-                _truth(path, line, "is_mate", is_mate),
-            )
-            lengths[search] += 1
-    found.list_length = max([1, *lengths])
+            distance = _number(path, line, "distance", score)
+            found.add(search, distance, _truth(path, line, "is_mate", is_mate))
     return found
 
 
-def _read_mates(path: Path) -> dict[str, set[str]]:
+def _read_mates(path: Path, searches: Container[str]) -> dict[str, set[str]]:
+    """Two bare columns, or a table whose heading names them. Whatever precedes those is a title."""
     mates: dict[str, set[str]] = {}
+    places = None
+    skipped: list[int] = []
     for line, text in enumerate(read_text(path).splitlines(), 1):
-        search, *entries = _words(text)
-        if len(entries) > 1 and any(entries[1:]):
-            raise InputError(f"{path}, line {line}: expected a searchId and one templateId")
-        is_heading = not mates and search.lower().replace("_", "") in ("searchid", "search")
-        if search and not (is_heading or search.startswith("#")):
-            mates.setdefault(search, set()).update(e for e in entries if e not in _NO_MATE)
+        words = _words(text)
+        names = [word.lower().replace("_", "") for word in words]
+        if {"searchid", "templateid"} <= set(names):
+            places, skipped = (names.index("searchid"), names.index("templateid")), []
+            continue
+        search, entry = ((words + [""] * 99)[at] for at in places or (0, 1))
+        if not search or search.startswith("#"):
+            continue
+        if not (mates or places or search in searches):
+            skipped.append(line)
+        elif not places and any(words[2:]):
+            raise InputError(
+                f"{path}, line {line}: expected a searchId and one templateId; with more columns, "
+                "give those two a heading"
+            )
+        else:
+            mates.setdefault(search, set()).update([entry] * (entry not in _NO_MATE))
+    if skipped and mates:
+        warn(f"{path}: up to line {skipped[-1]} it names no search of the log; that is left out")
     return mates
 
 
 def _nist_log(path: Path, text: str, mates_path: Path, sense: Sense | None) -> CandidateFile:
-    found, mates = CandidateFile("NIST's search log"), _read_mates(mates_path)
+    found = CandidateFile("NIST's search log")
     lists: dict[str, dict[float, tuple[str, float] | None]] = {}
     for line, (search, rank, code, assigned, entry, score) in _rows(
         path, map(_words, text.splitlines()), NIST_COLUMNS
@@ -156,6 +176,7 @@ def _nist_log(path: Path, text: str, mates_path: Path, sense: Sense | None) -> C
             path, line, "searchRetCode", code
         )
         own[place] = (entry, _number(path, line, "score", score)) if counts else None
+    mates = _read_mates(mates_path, lists)
     named = [search for search, entries in mates.items() if entries]
     if not lists.keys() & named:
         example = f', such as "{next(iter(lists))}"' if lists else ""

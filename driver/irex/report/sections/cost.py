@@ -25,10 +25,9 @@ def section(results: Results) -> Section:
     if timing.empty:
         return Section("Cost")
     machines = list(timing.machine.unique())
-    limited = timing[timing.limit_ms.notna()]
-    sources = dict.fromkeys(
-        results.operations[r.sdk, r.function].limit_source for r in limited.itertuples()
-    )
+    # A gallery's limits are for a size that the table does not state, so they can only be missed.
+    limited = timing[timing.limit_ms.notna() & ~timing.category.isin(["gallery", "search"])]
+    sources = _sources(results, limited)
     blocks: list[Block] = [
         f"Only the vendor's call is timed, here on {w.listed(machines)}. A limit is on the mean."
         + " Those of 7.4.1 were set for a computer of 2008." * ("7.4.1" in sources),
@@ -60,16 +59,24 @@ def section(results: Results) -> Section:
             numeric("over_8192", "Over 8,192", w.whole),
         ),
     ]
+    over = timing[timing.mean_ms > timing.limit_ms]
     slow = [
         f"{row.sdk}'s {row.call} ({w.number(row.mean_ms)} ms against {row.limit_ms:,g})"
-        for row in timing[timing.mean_ms > timing.limit_ms].itertuples()
+        for row in over.itertuples()
     ]
-    finding = f"Every mean time met the limits of {w.listed(sources)}."
     if slow:
-        finding = (
-            f"The mean time was over the limit of {w.listed(sources)} for {w.listed(slow, 4)}."
-        )
+        limit = w.listed(_sources(results, over))
+        finding = f"The mean time was over the limit of {limit} for {w.listed(slow, 4)}."
+        return Section("Cost", blocks, [finding])
+    finding = f"Every mean time met the limits of {w.listed(sources)}."
+    if timing.category.eq("search").any():
+        finding += " Searches are not judged, since their limit is for a gallery of a set size."
     return Section("Cost", blocks, [finding] * bool(sources))
+
+
+def _sources(results: Results, timing: pd.DataFrame) -> list[str]:
+    called = (results.operations[row.sdk, row.function] for row in timing.itertuples())
+    return list(dict.fromkeys(each.limit_source.partition(",")[0] for each in called))
 
 
 def _dots(results: Results, timing: pd.DataFrame) -> Iterator[Dot]:

@@ -20,40 +20,41 @@ def method(results: Results) -> Section:
     if settings["impostor_sample"] < 1:
         share = w.chosen(settings["impostor_sample"])
         pairs += f" A seeded sample of {share}% of the impostor pairs was compared."
+    paragraphs = [
+        "A producer turns each image into a record of some kind; raw records are made by the "
+        "driver. The driver compresses and decompresses the record, so that an SDK sees only "
+        "pixels (5.3), and turns polar records back into rectilinear ones. A matcher makes "
+        "templates and compares them. In the enrollment-compressed scenario the verification "
+        "image stays raw; in the both-compressed scenario it is treated like the enrollment "
+        "image (5.6).",
+        pairs,
+        "A comparison matches when its dissimilarity is at most the threshold. The false match "
+        "rate (FMR) is the share of impostor comparisons that match, and the false non-match "
+        "rate (FNMR) the share of genuine ones that do not. A failed comparison never matches. "
+        "The threshold for a target FMR is the loosest observed score whose FMR is within the "
+        "target, with no interpolation. The equal error rate (EER) is the mean of the two "
+        "rates where they are closest, and d′ is the distance between the mean genuine and "
+        "impostor scores, in pooled standard deviations.",
+        "Comparisons that share a subject are not independent. The spread between subjects "
+        "shows how much a rate varies, and the 95% interval is a binomial one for the number "
+        "of independent trials that would vary as much. "
+        + (
+            "It leaves room for a few subjects who fail outright and are missing from the "
+            "corpus. At a target FMR it is widened by how far FNMR moves between the impostor "
+            "scores that bound the true threshold. A difference from the baseline is bounded "
+            "from each subject's change in errors, and from both thresholds. "
+        )
+        * results.allows_for_threshold
+        + "No interval is widened for the number of conditions, or for showing the worst of "
+        "several.",
+        "Figures and findings use the strictest target FMR at which 30 false matches are "
+        f"expected, or else the loosest: here {w.chosen(results.target)}%. The files in the "
+        "tables folder hold every target and every digit. The points of the DET curves, the "
+        "timing quantiles and the list of failed calls are in those files alone.",
+    ]
+    # The section on identification gives its own definitions.
     return Section(
-        "Method",
-        [
-            "A producer turns each image into a record of some kind; raw records are made by the "
-            "driver. The driver compresses and decompresses the record, so that an SDK sees only "
-            "pixels (5.3), and turns polar records back into rectilinear ones. A matcher makes "
-            "templates and compares them. In the enrollment-compressed scenario the verification "
-            "image stays raw; in the both-compressed scenario it is treated like the enrollment "
-            "image (5.6).",
-            pairs,
-            "A comparison matches when its dissimilarity is at most the threshold. The false match "
-            "rate (FMR) is the share of impostor comparisons that match, and the false non-match "
-            "rate (FNMR) the share of genuine ones that do not. A failed comparison never matches. "
-            "The threshold for a target FMR is the loosest observed score whose FMR is within the "
-            "target, with no interpolation. The equal error rate (EER) is the mean of the two "
-            "rates where they are closest, and d′ is the distance between the mean genuine and "
-            "impostor scores, in pooled standard deviations.",
-            "Comparisons that share a subject are not independent. The spread between subjects "
-            "shows how much a rate varies, and the 95% interval is a binomial one for the number "
-            "of independent trials that would vary as much. "
-            + (
-                "It leaves room for a few subjects who fail outright and are missing from the "
-                "corpus. At a target FMR it is widened by how far FNMR moves between the impostor "
-                "scores that bound the true threshold. A difference from the baseline is bounded "
-                "from each subject's change in errors, and from both thresholds. "
-            )
-            * results.allows_for_threshold
-            + "No interval is widened for the number of conditions, or for showing the worst of "
-            "several.",
-            "Figures and findings use the strictest target FMR at which 30 false matches are "
-            f"expected, or else the loosest: here {w.chosen(results.target)}%. The files in the "
-            "tables folder hold every target and every digit. The points of the DET curves, the "
-            "timing quantiles and the list of failed calls are in those files alone.",
-        ],
+        "Method", [paragraphs[0], paragraphs[3]] if results.only_searches else paragraphs
     )
 
 

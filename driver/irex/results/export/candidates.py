@@ -11,8 +11,8 @@ from irex.results.index import StoredCampaign, StoredSearches
 from irex.results.searches import read_lists
 from irex.results.tables import Row
 
-_COLUMNS = """search_images search_subject search_eye search_is_mated gallery_size rank entry_images
-    entry_subject is_mate distance""".split()  # noqa: SIM905
+_COLUMNS = """search_images search_subject search_eye search_is_mated gallery_size list_length
+    rank entry_images entry_subject is_mate distance""".split()  # noqa: SIM905
 
 
 def write_candidates(stored: StoredCampaign, searches: StoredSearches, path: Path) -> None:
@@ -32,6 +32,7 @@ def write_candidates(stored: StoredCampaign, searches: StoredSearches, path: Pat
                 "search_eye": Eye(first.eye).name.lower() if design.eyes == "one" else "both",
                 "search_is_mated": mated,
                 "gallery_size": len(design.gallery),
+                "list_length": min(searches.length, len(design.gallery)),
             }
             if not (places := np.flatnonzero(lists.listed[number]).tolist()):
                 yield search
