@@ -10,8 +10,8 @@ import formula_sdk as sdk
 from brute_searches import expected
 from formula_sdk import people, score, table
 from irex.campaign import export_campaign, run_campaign
+from irex.campaign.analysis import ranking
 from irex.campaign.design import images
-from irex.campaign.stages import ranking
 from irex.results.index import open_stored
 from report.reading import document_of, layout_faults, opening
 

@@ -7,8 +7,8 @@ import pytest
 
 import formula_sdk as sdk
 from irex.campaign import estimate_campaign, load_table, run_campaign
+from irex.campaign.analysis import tallies
 from irex.campaign.design import images
-from irex.campaign.stages import tallies
 from irex.metrics import compare
 from irex.metrics.intervals import subject_interval
 from irex.results import keys

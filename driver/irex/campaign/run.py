@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
+from irex.campaign.analysis.verification import Analysis
 from irex.campaign.design.inputs import Inputs, Progress, open_inputs
 from irex.campaign.engine import executors
 from irex.campaign.engine.assessment import analysis_tasks, repeats_tasks
@@ -16,7 +17,6 @@ from irex.campaign.engine.plan import Plan, trial_tasks
 from irex.campaign.engine.retrying import failed_units
 from irex.campaign.engine.search_plan import SearchPlan
 from irex.campaign.experiment.reading import Experiment, read_experiment
-from irex.campaign.stages.analysis import Analysis
 from irex.campaign.stages.inspection import Inspection, InspectionTask, check_images, images_key
 from irex.campaign.stages.worker import Task
 from irex.campaign.studies.quality_sources import QualitySource

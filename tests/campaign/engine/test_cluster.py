@@ -15,6 +15,7 @@ from formula_sdk import people, table, write_experiment
 from irex import InputError, IrexError
 from irex.campaign import run_campaign
 from irex.campaign.engine import cluster
+from irex.corpus.synthetic import write_corpus
 from irex.results.store import Store
 from irex.sdk.interface import Entry
 from irex.sdk.opening import open_sdk
@@ -68,6 +69,17 @@ def test_a_cluster_gives_the_local_tables_though_a_worker_is_killed(tmp_path, sc
     run_campaign(experiment, tmp_path / "local", jobs=2)
     for name in ("accuracy", "failures", "det"):
         assert table(tmp_path / "cluster", name) == table(tmp_path / "local", name) != []
+
+
+def test_galleries_are_built_and_searched_on_a_cluster(tmp_path, scheduler):
+    write_corpus(tmp_path, subjects=3, captures=2)
+    (experiment := tmp_path / "study.toml").write_text(
+        'corpus = "manifest.csv"\nkinds = 1\nsdks.own = "stub:gabor-1n"\n[identification]'
+    )
+    run_campaign(experiment, tmp_path / "cluster", scheduler=scheduler[0])
+    run_campaign(experiment, tmp_path / "local", jobs=1)
+    found = table(tmp_path / "cluster", "identification")
+    assert found == table(tmp_path / "local", "identification") and found[0]["misses"] == "0"
 
 
 def test_a_worker_with_other_software_stops_the_run(tmp_path, scheduler, monkeypatch):

@@ -2,9 +2,9 @@
 
 import xxhash
 
+from irex.campaign.analysis.verification import AnalysisTask, Baseline
 from irex.campaign.design.conditions import RAW, Condition, Variant
 from irex.campaign.engine.plan import Plan
-from irex.campaign.stages.analysis import AnalysisTask, Baseline
 from irex.campaign.stages.matching import MatchTask
 from irex.campaign.stages.repeats import REPEATED_CHUNKS, RepeatsTask
 from irex.results.keys import digest, unit_key

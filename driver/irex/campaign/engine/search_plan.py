@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irex.campaign.analysis import ranking
+from irex.campaign.analysis.identification import SearchAnalysisTask
+from irex.campaign.analysis.ranking import RankTask
 from irex.campaign.design.conditions import Condition, Variant
 from irex.campaign.design.images import Chunk
 from irex.campaign.design.searches import smaller_galleries
 from irex.campaign.engine.plan import Plan
-from irex.campaign.stages import ranking
-from irex.campaign.stages.ranking import RankTask
-from irex.campaign.stages.search_analysis import SearchAnalysisTask
 from irex.campaign.stages.searching import (
     GalleryTask,
     SamplesTask,

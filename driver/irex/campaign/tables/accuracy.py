@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
+from irex.campaign.analysis.verification import Analysis
 from irex.campaign.design.conditions import Condition
 from irex.campaign.design.inputs import Inputs
 from irex.campaign.design.pair_counts import genuine_pairs
-from irex.campaign.stages.analysis import Analysis
 from irex.metrics import Rate
 from irex.results.names import BASELINE
 from irex.results.tables import Row

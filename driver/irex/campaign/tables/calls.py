@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from irex.campaign.analysis.blocks_log import BlocksLog, BlocksLogger
 from irex.campaign.design.conditions import RAW, Condition, Variant
 from irex.campaign.design.images import Chunk
 from irex.campaign.engine.plan import Plan
-from irex.campaign.stages.blocks_log import BlocksLog, BlocksLogger
 from irex.campaign.stages.repeats import RepeatsTask
 from irex.campaign.stages.worker import summed_timings
 from irex.results.names import DRIVER

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from irex.campaign.analysis.identification import SearchAnalysis
+from irex.campaign.analysis.verification import Analysis
 from irex.campaign.design.conditions import Condition
 from irex.campaign.engine.plan import Plan
 from irex.campaign.engine.search_plan import SearchPlan, SearchStudy
-from irex.campaign.stages.analysis import Analysis
-from irex.campaign.stages.search_analysis import SearchAnalysis
 from irex.campaign.stages.worker import summed_timings
 from irex.campaign.tables.calls import Calls, FailedCall, calls_made
 from irex.errors import warn

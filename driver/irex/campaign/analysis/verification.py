@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irex.campaign.analysis.blocks_log import BlocksLog, BlocksLogger
+from irex.campaign.analysis.tallies import ChangeTally, ErrorTally, WorstPair
 from irex.campaign.design.pair_counts import PairCounts
-from irex.campaign.stages.blocks_log import BlocksLog, BlocksLogger
-from irex.campaign.stages.tallies import ChangeTally, ErrorTally, WorstPair
 from irex.campaign.stages.worker import Worker
 from irex.metrics import Rate, evaluate
 from irex.metrics.at_target import (
