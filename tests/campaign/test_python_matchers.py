@@ -119,10 +119,10 @@ SCRIPT = """
 import numpy as np
 from irex.campaign import run_campaign
 
-MODULUS = 53
+from beside import modulus
 
 def mixed(v, e):
-    return (37 * e[0] + 11 * v[0]) % MODULUS
+    return (37 * e[0] + 11 * v[0]) % modulus()
 
 class Mine:
     sense = "distance"
@@ -140,6 +140,8 @@ run_campaign(experiment, "out", jobs=2)
 
 def test_a_script_needs_no_file_and_no_guard_for_several_jobs(tmp_path):
     sdk.write_corpus(tmp_path, rows := sdk.people(12))
-    (tmp_path / "study.py").write_text(SCRIPT)
-    subprocess.run([sys.executable, "study.py"], cwd=tmp_path, check=True)
+    (tmp_path / "scripts").mkdir()
+    (tmp_path / "scripts/study.py").write_text(SCRIPT)
+    (tmp_path / "scripts/beside.py").write_text("def modulus(): return 53")
+    subprocess.run([sys.executable, "scripts/study.py"], cwd=tmp_path, check=True)
     assert_counts(of("mine", tmp_path / "out"), *sdk.by_class(rows))

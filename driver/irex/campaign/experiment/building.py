@@ -3,12 +3,11 @@
 import os
 import sys
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from irex.campaign.experiment.class_source import is_importable, source_of
+from irex.campaign.experiment.class_source import is_importable, search_lines, source_of
 from irex.errors import InputError
 
 
@@ -48,14 +47,9 @@ def _entered(matcher: type) -> tuple[str, str]:
     if not is_importable(matcher):
         return f"__main__:{matcher.__name__}", source_of(matcher)
     module, name = matcher.__module__, matcher.__qualname__
-    file = Path(getattr(sys.modules[module], "__file__", None) or "/").absolute()
-    depth = module.count(".") + (file.stem == "__init__")
-    root = (*file.parents, Path.cwd())[min(depth, len(file.parents))]
-    if root.name.endswith("-packages") or root == Path.cwd():
+    file = getattr(sys.modules[module], "__file__", None) or ""
+    if not (lines := search_lines(module)):
         return f"{module}:{name}", ""
-    # A host has not got this process's sys.path.
-    if not depth and file.suffix == ".py":
-        return f"{file}:{name}", ""
-    top = name.partition(".")[0]
-    source = f"import sys\nsys.path.append({str(root)!r})\nfrom {module} import {top}\n"
-    return f"{module}:{name}", source
+    if os.path.basename(file) == f"{module}.py":
+        return f"{os.path.abspath(file)}:{name}", ""
+    return f"{module}:{name}", "\n".join([*lines, f"from {module} import {name.partition('.')[0]}"])

@@ -9,9 +9,10 @@ import ast
 import inspect
 import symtable
 import sys
+import sysconfig
 from collections.abc import Iterator
 from enum import EnumType
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -31,6 +32,20 @@ def is_importable(thing: Any) -> bool:
     for part in name.split("."):
         found = getattr(found, part, None)
     return found is thing
+
+
+def search_lines(module: str) -> list[str]:
+    """What a host needs to find a module of the user's, as it has not got this sys.path."""
+    top = sys.modules.get(module.partition(".")[0])
+    places = getattr(top, "__path__", None) or [getattr(top, "__file__", None)]
+    standard = Path(sysconfig.get_path("stdlib"))
+    roots = [Path(each).absolute().parent for each in places if each]
+    return [
+        f"__import__('sys').path.append({str(root)!r})"
+        for root in roots
+        if not (root.name.endswith("-packages") or root.is_relative_to(standard))
+        if root != Path.cwd()
+    ]
 
 
 def source_of(matcher: type) -> str:
@@ -55,11 +70,11 @@ class _Writer:
             return
         self._bound[name] = value
         if isinstance(value, ModuleType):
-            self.lines.append(f"import {value.__name__} as {name}")
+            self.lines += [*search_lines(value.__name__), f"import {value.__name__} as {name}"]
         elif (text := _expression(value)) is not None:
             self.lines.append(f"{name} = {text}")
         elif home := _home(value):
-            self.lines.append(f"from {home} import {value.__name__} as {name}")
+            self.lines += [*search_lines(home), f"from {home} import {value.__name__} as {name}"]
         elif isinstance(value, type) or isinstance(inspect.unwrap(value), FunctionType):
             self._define(name, value, [*users, name])
         else:
