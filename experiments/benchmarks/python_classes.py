@@ -18,6 +18,12 @@ def _campaign(name: str, images: int) -> Path:
     return path
 
 
+def _whole_ns(path: Path) -> float:
+    """A few templates are made again, so that the host has started, as in a run from nothing."""
+    next(path.with_suffix("").glob("store/templates/*/*")).unlink()
+    return campaign_ns(path)
+
+
 def _bare_ns(name: str, images: int) -> float:
     """On one thread, as a host has."""
     one = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -31,7 +37,7 @@ def compare() -> Iterator[Result]:
     ):
         path = _campaign(name, images)
         ours, bare = best_of(
-            lambda path=path: campaign_ns(path),
+            lambda path=path: _whole_ns(path),
             lambda name=name, images=images: _bare_ns(name, images),
         )
         target = (">= 0.90", bare / ours >= 0.9) if name == "IrisCode" else ("", None)
@@ -41,7 +47,7 @@ def compare() -> Iterator[Result]:
 def compare_many() -> Iterator[Result]:
     images = 14_152  # 10⁸ pairs.
     path = _campaign("Embeddings", images)
-    ours, bare = best_of(lambda: campaign_ns(path), lambda: _bare_ns("Embeddings", 10_000))
+    ours, bare = best_of(lambda: _whole_ns(path), lambda: _bare_ns("Embeddings", 10_000))
     detail = f"{ours:.1f} ns against {bare:.1f} ns"
     yield Result(
         "compare_many / the bare matrix product", ours / bare, "<= 3", ours <= 3 * bare, detail

@@ -2,7 +2,10 @@
 
 import json
 
+from typer.testing import CliRunner
+
 from irex.campaign import read_experiment
+from irex.cli import app
 from irex.validation import validate_sdk
 
 FAULTY = """
@@ -35,10 +38,11 @@ class Faulty:
 """
 
 
-def test_the_starter_passes_and_tells_the_synthetic_eyes_apart(tmp_path, irex):
-    irex("sdk", "init", "--python", tmp_path)
+def test_the_starter_passes_and_tells_the_synthetic_eyes_apart(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert CliRunner().invoke(app, "sdk init --python").exit_code == 0
     assert read_experiment(tmp_path / "experiment.toml").settings.sdks["mine"].python
-    done = irex("validate", "matcher.py:Matcher", "--option", "shifts=10", "--json", cwd=tmp_path)
+    done = CliRunner().invoke(app, "validate matcher.py:Matcher --option shifts=10 --json")
     checks = {each["id"]: each for each in json.loads(done.stdout)["checks"]}
     assert {name for name, each in checks.items() if each["status"] != "pass"} == {"compare-many"}
     genuine, impostor = (float(w) for w in checks["score-range"]["message"].split() if "." in w)

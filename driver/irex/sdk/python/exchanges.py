@@ -2,8 +2,10 @@
 
 import bisect
 import json
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from irex.formats import Eye, Record, Sensor
+from irex.sandbox.arena import Arena
 from irex.sandbox.host import Host
 from irex.sandbox.limits import Failure
 from irex.sdk.interface import Role
@@ -86,15 +89,22 @@ def templates(loader: Loader, role: Role, host: Host, records: Sequence[Record])
         yield Timed(answer.failure or made, answer.ns)
 
 
-def _packed(side: Templates) -> list[bytes]:
-    return [b"".join(side), np.fromiter(map(len, side), np.int64, len(side)).tobytes()]
+def _hold(arena: Arena, sides: Sequence[Templates], spare: int, *more: memoryview) -> list[Any]:
+    """For each side the places of its templates, end to end, and of their sizes. Then of `more`."""
+    sizes = [np.fromiter(map(len, side), np.int64, len(side)) for side in sides]
+    totals = [int(each.sum()) for each in sizes]
+    places = arena.hold([*(each.data for each in sizes), *more], spare + sum(totals))
+    arena.memory.seek(spare)
+    deque(map(arena.memory.write, chain(*sides)), 0)  # Joining them first would copy them twice.
+    joined = (spare, totals[0]), (spare + totals[0], totals[1])
+    return [list(zip(joined, places, strict=False)), *places[2:]]
 
 
 def matrix(loader: Loader, verification: Templates, enrollment: Templates, host: Host) -> Timed:
     """One call of `compare_many`. The matrix lies in the shared memory, until the next call."""
     size = len(verification) * len(enrollment)
-    places = loader.arena.hold([*_packed(verification), *_packed(enrollment)], spare=8 * size)
-    request = {"call": "compare_many", "sides": [places[:2], places[2:]], "scores": (0, 8 * size)}
+    (sides,) = _hold(loader.arena, (verification, enrollment), 8 * size)
+    request = {"call": "compare_many", "sides": sides, "scores": (0, 8 * size)}
     host.send(json.dumps(request).encode())
     seconds = loader.limits.call_seconds + _BLOCK_SECONDS_A_PAIR * size
     answer, _ = _receive(loader, host, seconds, _MOST_WORDS)
@@ -111,15 +121,14 @@ def singles(loader: Loader, work: Singles, start: int, stop: int, host: Host) ->
             [side[at] for at in each.tolist()] for side, each in zip(sides, cells, strict=True)
         ]
         cells = [np.arange(size)] * 2
-    contents = [*_packed(sides[0]), *_packed(sides[1])]
-    places = loader.arena.hold([*contents, *(each.data for each in cells)], spare=16 * size)
+    places = _hold(loader.arena, sides, 16 * size, *(each.data for each in cells))
     scores = np.frombuffer(loader.arena.memory, np.float64, size)
     times = np.frombuffer(loader.arena.memory, np.int64, size, 8 * size)
     scores[:], times[:] = np.nan, -1
     request = {
         "call": "compare",
-        "sides": [places[:2], places[2:4]],
-        "cells": places[4:],
+        "sides": places[0],
+        "cells": places[1:],
         "scores": (0, 8 * size),
         "times": (8 * size, 8 * size),
         "copies": work.copies,
