@@ -24,7 +24,7 @@ def test_a_disturbed_campaign_ends_with_the_tables_of_an_undisturbed_one():
     assert re.search(r"\n[1-9] disturbances .* [1-9] runs compared, 0 faults", done.stdout)
 
 
-@pytest.mark.parametrize("failing", ["exit 255", "exit 0", "kill -TERM $$", "kill -BUS $$"])
+@pytest.mark.parametrize("failing", ["exit 255", "exit 0", "kill -BUS $$"])
 @pytest.mark.parametrize("times", [2, 3])
 def test_an_ice_failure_counts_only_if_it_keeps_happening(tmp_path, monkeypatch, failing, times):
     runs = []
@@ -39,6 +39,11 @@ def test_an_ice_failure_counts_only_if_it_keeps_happening(tmp_path, monkeypatch,
     monkeypatch.setattr(invocation, "run_program", failing_at_first)
     assert isinstance(answer(participant, tmp_path), Failure) == (times == 3)
     assert len(runs) == 3
+
+
+def test_an_executable_that_is_told_to_stop_is_never_blamed(tmp_path):
+    with pytest.raises(IrexError, match=r"killed twice in the same work, crash \(SIGTERM"):
+        answer(script(tmp_path, "kill -TERM $$"), tmp_path)
 
 
 def test_a_keeper_that_is_killed_as_it_starts_is_named(tmp_path, monkeypatch):

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import signal
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -29,8 +28,8 @@ from irex.sdk.ice.qualities import Qualities, read_qualities
 from irex.sdk.ice.tree import WRITABLE
 
 BAD_MATRIX = "bad matrix"
-# A disk that was full for a moment, or a signal from outside, leaves no trace but the failure. So a
-# failure is the executable's own only when this many runs have ended in it.
+# A disk that was full for a moment leaves no trace but the failure. So a failure is the
+# executable's own only when this many runs have ended in it. Being killed never is.
 _FAILED_RUNS = 3
 _KILLED = "killed"
 
@@ -90,7 +89,7 @@ def invoke(
             ending, result = _run_once(participant, watch, targets, queries, limits, scratch, sense)
             if isinstance(result, Answer) or result.outcome in (TIMEOUT, MEMORY):
                 return result
-            seen[how := _KILLED if ending.killed_by == signal.SIGKILL else result.outcome] += 1
+            seen[how := _KILLED if ending.killed_by else result.outcome] += 1
             if seen[_KILLED] == 2:
                 raise killed_again(participant.name, ending.failure)
             if seen[how] == _FAILED_RUNS:
@@ -113,7 +112,7 @@ def _run_once(
     with _laid_out(participant, watch, limits, scratch) as (tree, program):
         rows, columns = staging.stage(tree, targets, queries)
         ending = run_program(program, limits, seconds)
-        if ending.failure and ending.killed_by == signal.SIGKILL:
+        if ending.failure and ending.killed_by:
             return ending, ending.failure
         found = ending.failure or _read(tree, (len(queries), len(targets)), sense)
         log, room = _end_of_log(tree), 4 * len(queries) * len(targets)
