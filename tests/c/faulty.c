@@ -38,6 +38,48 @@ static BYTE *pixels_of(BYTE *record)
     return second + 2 + get(second);
 }
 
+/* The checks make each call many times, and the real SDK's work on them was most of the tests'
+ * time. So its answers are kept, in memory that does not grow. The faults are added afterwards. */
+typedef struct {
+    uint64_t key;
+    INT32 code;
+    INT16 left, top;
+    UINT32 size;
+    BYTE content[200000];
+} Answer;
+
+static uint64_t mixed(uint64_t key, const void *content, size_t size)
+{
+    for (size_t at = 0; at < size; at += 8) {
+        uint64_t word = 0;
+        at + 8 <= size ? memcpy(&word, (const BYTE *)content + at, 8)
+                       : memcpy(&word, (const BYTE *)content + at, size - at);
+        key = (key ^ word) * 0x9E3779B97F4A7C15u, key ^= key >> 29;
+    }
+    return key;
+}
+
+static UINT32 length_of(const BYTE *record) { return (UINT32)get(record + 9) << 16 | get(record + 11); }
+
+static Answer answers[1024];
+
+/* Makes `call`, which writes `written` bytes to `out`, unless its answer is known. */
+#define RECALLED(input, input_size, out, written, call, ...)                                       \
+    const UINT32 arguments[] = {__LINE__, __VA_ARGS__};                                            \
+    const uint64_t key = mixed(mixed(1, arguments, sizeof arguments), input, input_size);          \
+    Answer *const known = answers + key % (sizeof answers / sizeof *answers);                      \
+    if (known->key == key)                                                                         \
+        memcpy(out, known->content, known->size);                                                  \
+    else {                                                                                         \
+        known->code = call, known->size = written;                                                 \
+        known->key = known->size <= sizeof known->content ? key : 0;                               \
+        memcpy(known->content, out, known->key ? known->size : 0);                                 \
+    }                                                                                              \
+    const INT32 code = known->code
+#define RECORD(room, call, ...)                                                                    \
+    RECALLED(raster, (size_t)w * h, out, (room) < 46 ? 0 : length_of(out), call, w, h, horz, vert, \
+             scan, eye, device, room, __VA_ARGS__)
+
 static void *idle(void *nothing) { return nothing; }
 
 /* TARGET is a file in the test's own folder. NUMBER is the port or the process that it opened. */
@@ -128,7 +170,9 @@ INT32 convert_raster_to_cropped_rectilinear(RASTER_PARAMETERS, INT16 *left, INT1
     misbehave(raster, w, h);
     if (IS("flipped-crashes") && vert == 2) abort();
     const BYTE unwritten = allocated > 56 ? out[56] : 0;
-    const INT32 code = real_crop(RASTER, left, top, IS("ignores-allocation") ? ~0u : allocated, out);
+    const UINT32 room = IS("ignores-allocation") ? ~0u : allocated;
+    RECORD(room, real_crop(RASTER, &known->left, &known->top, room, out), 0);
+    *left = known->left, *top = known->top;
     if (IS("changes-input")) *(BYTE *)raster ^= 1;
     if (code && IS("no-failure-record")) memset(out, 0, allocated < 46 ? allocated : 46);
     if (code)
@@ -168,7 +212,7 @@ INT32 convert_raster_to_cropped_rectilinear(RASTER_PARAMETERS, INT16 *left, INT1
 INT32 convert_raster_to_cropped_and_masked_rectilinear(RASTER_PARAMETERS, const UINT32 allocated,
                                                        BYTE *out)
 {
-    const INT32 code = real_mask(RASTER, allocated, out);
+    RECORD(allocated, real_mask(RASTER, allocated, out), 0);
     if (code || !(IS("mask-value") || IS("sharp-masks") || IS("short-mask")))
         return code;
     const int side = get(out + 24);
@@ -190,7 +234,8 @@ INT32 convert_raster_to_cropped_and_masked_rectilinear(RASTER_PARAMETERS, const 
 INT32 convert_raster_to_unsegmented_polar(RASTER_PARAMETERS, const UINT16 rows, const UINT16 columns,
                                           const UINT32 allocated, BYTE *out)
 {
-    const INT32 code = real_polar(RASTER, IS("sample-counts") ? 0 : rows, columns, allocated, out);
+    const UINT16 asked = IS("sample-counts") ? 0 : rows;
+    RECORD(allocated, real_polar(RASTER, asked, columns, allocated, out), asked, columns);
     if (!code && IS("clockwise"))
         for (int row = 0, count = get(out + 69); row < get(out + 67); row++)
             for (BYTE *a = pixels_of(out) + row * count + 1, *b = a + count - 2; a < b; a++, b--) {
@@ -206,7 +251,8 @@ INT32 convert_image_to_template(const BYTE *record, UINT16 *size, BYTE *template
 {
     if (IS("trusts-record") && get(record + 24) == 0xFFFF) raise(SIGSEGV);
     const BYTE before = template[0];
-    const INT32 code = real_template(record, size, template);
+    RECALLED(record, length_of(record), template, *size, real_template(record, size, template), 0);
+    *size = (UINT16)known->size;
     if (code && IS("unmarked-failure")) template[0] = before, *size = 1;
     if (IS("big-template")) template[9000] = 1;
     if (IS("fixed-offset") && record[15] && get(record + 11) != 60 && get(record + 103))
