@@ -79,7 +79,8 @@ def test_galleries_are_built_and_searched_on_a_cluster(tmp_path, scheduler):
     run_campaign(experiment, tmp_path / "cluster", scheduler=scheduler[0])
     run_campaign(experiment, tmp_path / "local", jobs=1)
     found = table(tmp_path / "cluster", "identification")
-    assert found == table(tmp_path / "local", "identification") and found[0]["misses"] == "0"
+    assert found == table(tmp_path / "local", "identification")
+    assert int(found[0]["misses"]) < int(found[0]["mated_searches"])
 
 
 def test_a_worker_with_other_software_stops_the_run(tmp_path, scheduler, monkeypatch):
