@@ -39,6 +39,7 @@ def compare() -> Iterator[Result]:
         ours, bare = best_of(
             lambda path=path: _whole_ns(path),
             lambda name=name, images=images: _bare_ns(name, images),
+            rounds=5,
         )
         target = (">= 0.90", bare / ours >= 0.9) if name == "IrisCode" else ("", None)
         yield Result(what, bare / ours, *target, f"{ours:.0f} ns against {bare:.0f} ns")
