@@ -28,7 +28,7 @@ $(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(PACKAGES)
 
 # Only the tables that are small, and that name no image.
 KEPT := accuracy compression failure_rates timing sufficiency interoperability recommendation \
-        surveys quality_prediction fusion
+        surveys quality_prediction fusion score_shift
 
 results: demo
 	rm -rf results
