@@ -142,6 +142,11 @@ def is_supported(target_fmr: float, impostor_comparisons: int) -> bool:
     return _exact(target_fmr) * impostor_comparisons >= FEWEST_EXPECTED_ERRORS
 
 
+def trials_needed(target: float) -> int:
+    """The fewest trials that support a target rate above zero."""
+    return math.ceil(FEWEST_EXPECTED_ERRORS / _exact(target))
+
+
 def _as_blocks(impostor: ArrayLike | Blocks) -> Blocks:
     if callable(impostor):
         return impostor

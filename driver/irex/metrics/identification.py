@@ -12,7 +12,7 @@ from irex.errors import InputError
 from irex.metrics.at_target import measure_fnmr
 from irex.metrics.comparison import numbered
 from irex.metrics.curves import DetPoint, banded_points
-from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, Evaluation, Rate, evaluate, is_supported
+from irex.metrics.evaluation import Evaluation, Rate, evaluate, is_supported, trials_needed
 from irex.metrics.intervals import Interval, Sums, crowding, subject_interval
 from irex.metrics.ladder import Scores
 
@@ -157,7 +157,7 @@ class Searches:
         measured = measure_fnmr(evaluation, point, errors, trials, self._crowding(threshold))
         target, note = point.target_fmr, ""
         if not is_supported(target, point.fmr.trials):
-            needed = f"{FEWEST_EXPECTED_ERRORS / target:,.0f}" if target else "ever more"
+            needed = f"{trials_needed(target):,}" if target else "ever more"
             note = (
                 f"{point.fmr.trials:,} non-mated searches are too few for an FPIR of {target:g}, "
                 f"which takes {needed}. The counts are exact, but show nothing of that target."

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
+from irex.metrics.evaluation import is_supported, trials_needed
 from irex.metrics.intervals import TAIL, Sums, unseen_share
 
 # The rule of thirty: with so many errors, a rate is known to within about a third.
@@ -43,7 +43,7 @@ class Reach:
         number = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
         start = f"FMR {target:g}: {number} false matches expected"
         if not is_supported(target, self.impostor_comparisons):
-            needed = math.ceil(round(FEWEST_EXPECTED_ERRORS / target, 6))
+            needed = trials_needed(target)
             return f"{start}; out of reach, as it takes {needed:,} impostor comparisons"
         if expected < STEADY_FALSE_MATCHES:
             return f"{start}; within reach, but its threshold is noisy, which widens the intervals"
@@ -60,6 +60,6 @@ class Reach:
 
 
 def of_fpir(target: float, non_mated: int, eyes: str) -> str:
-    needed = math.ceil(round(FEWEST_EXPECTED_ERRORS / target, 6))
+    needed = trials_needed(target)
     verdict = "within reach" if non_mated >= needed else f"out of reach, as it takes {needed:,}"
     return f'FPIR {target:g} with eyes = "{eyes}": {non_mated:,} non-mated searches; {verdict}'

@@ -1,10 +1,9 @@
 """What a reader must know before relying on the findings."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS, is_supported
+from irex.metrics.evaluation import is_supported, trials_needed
 from irex.report import wording as w
 from irex.report.results import Results
 
@@ -26,7 +25,7 @@ def cautions(results: Results) -> Iterator[str]:
         yield (
             f"{w.counted(impostor, 'impostor comparison')} cannot support a target FMR of "
             f"{w.listed(w.chosen(target) + '%' for target in few)}, which takes "
-            f"{math.ceil(round(FEWEST_EXPECTED_ERRORS / max(few), 6)):,} or more. "
+            f"{trials_needed(max(few)):,} or more. "
             "Such rows are marked †, and no verdict rests on them."
         )
     yield (
