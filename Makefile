@@ -4,9 +4,9 @@ BIN := $(VENV)/bin
 NATIVE := $(shell find include sdk_stub driver/native -name '*.[ch]' -o -name '*.cpp' -o -name CMakeLists.txt)
 PACKAGES := $(shell find driver/irex -name __init__.py)
 
-.PHONY: demo test lint install clean results bench bench-scale
+.PHONY: demo test lint docs install clean results bench bench-scale
 
-demo: install
+demo: $(VENV)/runnable
 	$(BIN)/irex demo -o irex-demo
 
 test: install
@@ -17,14 +17,27 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: install
+	$(BIN)/mkdocs build --strict
+	@echo 'Manual: build/docs/index.html'
+
 install: $(VENV)/installed
 
 # Python sources are used in place; a change to the C sources rebuilds the libraries. The
 # installation lists the packages, so a new one calls for it too.
-$(VENV)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(PACKAGES)
+INSTALLED_FROM := pyproject.toml CMakeLists.txt $(NATIVE) $(PACKAGES)
+
+# Only what running needs.
+$(VENV)/runnable: $(INSTALLED_FROM)
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# That, and the development tools.
+$(VENV)/installed: $(INSTALLED_FROM)
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+	touch $@ $(VENV)/runnable
 
 # Only the tables that are small, and that name no image.
 KEPT := accuracy compression failure_rates timing sufficiency interoperability recommendation \
@@ -44,7 +57,7 @@ clean:
 # bob.measure pins old releases of numpy, so the peers get an environment of their own.
 PEERS := build/peers
 
-$(PEERS)/installed: pyproject.toml CMakeLists.txt $(NATIVE) $(PACKAGES)
+$(PEERS)/installed: $(INSTALLED_FROM)
 	test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet --editable . score-analysis scikit-learn numba h5py tabulate
 	$(PEERS)/bin/pip install --quiet --no-deps bob.measure bob.io.base pyeer
