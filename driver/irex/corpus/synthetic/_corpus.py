@@ -8,7 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from irex.corpus.synthetic._arguments import EYES, check_difficulty, check_sensor, check_whole
+from irex.corpus.synthetic._arguments import (
+    EYES,
+    check_difficulty,
+    check_eye,
+    check_sensor,
+    check_whole,
+)
 from irex.corpus.synthetic._files import (
     manifest_line,
     refuse_to_overwrite,
@@ -47,9 +53,13 @@ def write_corpus(
     difficulty: float = 1.0,
     jobs: int = 1,
     on_image: Callable[[], None] | None = None,
+    eye: str | None = None,
 ) -> Path:
-    """Write `captures` images of both eyes of each subject, and return the manifest's path.
+    """Write `captures` synthetic images of both eyes of each subject; return the manifest's path.
 
+    `jobs` is the number of threads that draw.
+
+    With `eye`, "left" or "right", only that eye is drawn.
     Subjects and captures count from 0, and an eye's captures take the `sensors` in turn.
     `on_image` is called once an image, in the caller's thread. The manifest is written last, so a
     folder that has one is complete. An earlier synthetic corpus in the folder is replaced; if any
@@ -63,10 +73,14 @@ def write_corpus(
         raise InputError(f"sensors is {sensors!r}; expected a list of one name or more")
     for sensor in sensors:
         check_sensor(sensor)
+    if eye is not None:
+        check_eye(eye)
 
     entries = [
-        _Entry(subject, eye, capture, sensors[capture % len(sensors)])
-        for subject, eye, capture in product(range(subjects), EYES, range(captures))
+        _Entry(subject, side, capture, sensors[capture % len(sensors)])
+        for subject, side, capture in product(
+            range(subjects), [eye] if eye else EYES, range(captures)
+        )
     ]
     manifest = _prepare(Path(folder), entries)
 
