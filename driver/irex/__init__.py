@@ -7,4 +7,6 @@ subpackages are private.
 from irex.errors import InputError, IrexError, IrexWarning
 
 __version__ = "0.1.0"
+"""The number of this release, as `irex --version` prints it."""
+
 __all__ = ["InputError", "IrexError", "IrexWarning", "__version__"]

@@ -13,15 +13,18 @@ MOST_PROBLEMS_SHOWN = 20
 
 
 class IrexError(Exception):
-    """The job cannot go on. The message names the place, the cause and the mend."""
+    """The base of all errors that irex raises on purpose.
+
+    The message names the place, the cause and the mend.
+    """
 
 
 class InputError(IrexError, ValueError):
-    """A file or an argument is wrong."""
+    """The error for a file or an argument that is wrong. It is also a `ValueError`."""
 
 
 class IrexWarning(UserWarning):
-    """The job goes on, but the user should know."""
+    """The category of warnings after which the job goes on, but that the user should read."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -35,7 +35,9 @@ _UNIT_BYTES, _TEMPLATE_BYTES = 4096, 8192
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """From `records` on, the counts are of work that is not stored yet. `disk_bytes` is rough.
+    """What a campaign would take and could show, from `estimate_campaign`.
+
+    From `records` on, the counts are of work that is not stored yet. `disk_bytes` is rough.
 
     `smallest_margin` is the least rise in FNMR that the corpus could rule out, and
     `subjects_needed` what the experiment's own margin takes. `reach` says that in words, and what
@@ -64,7 +66,19 @@ def estimate_campaign(
     *,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Load each SDK and decode each image, but call no SDK and write nothing."""
+    """Check a campaign's inputs and count its work, as `irex run --dry-run` does.
+
+    It loads each SDK and decodes each image, but calls no SDK and writes nothing.
+
+    Examples:
+        >>> from irex.corpus.synthetic import write_corpus
+        >>> from pathlib import Path
+        >>> manifest = write_corpus(Path("eyes"), subjects=2, captures=2)
+        >>> study = {"corpus": manifest, "sdks": {"gabor": "stub:gabor"}}
+        >>> estimate = estimate_campaign(study, "results")
+        >>> estimate.images, estimate.genuine_pairs, estimate.impostor_pairs
+        (8, 4, 16)
+    """
     if not isinstance(experiment, Experiment):
         experiment = read_experiment(experiment)
     folder = Path(folder).absolute()

@@ -35,7 +35,9 @@ _MOST_ATTEMPTS = 3
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """`given_up` says which functions of which SDKs were given up on. Their conditions are absent.
+    """What `run_campaign` did, and the folder that holds its results.
+
+    `given_up` says which functions of which SDKs were given up on. Their conditions are absent.
 
     `work` is what this run had to do in each stage; a stage that was wholly stored is absent.
     """
@@ -60,6 +62,19 @@ def run_campaign(
     Dask `scheduler`, its workers do the work instead. `progress` is called with the name
     of a stage, the work done in it, and all its work. `retry_failures` makes again each stored
     unit that holds a failed call, and all that follows from it.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from irex.campaign import load_table
+        >>> from irex.corpus.synthetic import write_corpus
+        >>> manifest = write_corpus(Path("eyes"), subjects=3, captures=2, difficulty=0)
+        >>> sdks = {"gabor": "stub:gabor"}
+        >>> study = {"corpus": manifest, "sdks": sdks, "kinds": ["raw"], "fmr": 0.1}
+        >>> outcome = run_campaign(study, "results", jobs=1)
+        >>> accuracy = load_table(outcome.folder, "accuracy")
+        >>> accuracy[["matcher", "false_non_matches", "genuine_comparisons"]]
+          matcher  false_non_matches  genuine_comparisons
+        0   gabor                  0                    6
     """
     if not isinstance(experiment, Experiment):
         experiment = read_experiment(experiment)

@@ -20,7 +20,10 @@ from irex.metrics.reach import Reach
 
 @dataclass(frozen=True, slots=True)
 class CorpusCheck:
-    """The counts are of the rows that can be read and are not excluded."""
+    """What `check_corpus` found: the problems of a corpus, and its size.
+
+    The counts are of the rows that can be read and are not excluded.
+    """
 
     manifest: Manifest
     findings: tuple[CorpusFinding, ...]
@@ -31,6 +34,7 @@ class CorpusCheck:
 
     @property
     def passed(self) -> bool:
+        """Whether there is no fault. Warnings do not count."""
         return not any(finding.fault for finding in self.findings)
 
     @property
@@ -56,7 +60,17 @@ def reach_of(check: CorpusCheck) -> Reach:
 def check_corpus(
     path: Path | str, progress: Callable[[int, int], None] | None = None
 ) -> CorpusCheck:
-    """Read a manifest and decode every image. `progress` gets the count done and the total."""
+    """Find every problem of a corpus, by reading its manifest and decoding each image.
+
+    `progress` gets the count done and the total.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from irex.corpus.synthetic import write_corpus
+        >>> found = check_corpus(write_corpus(Path("eyes"), subjects=2, captures=2))
+        >>> found.passed, found.genuine_comparisons, found.impostor_comparisons
+        (True, 4, 16)
+    """
     manifest, problems = read_sound_rows(Path(path))
     entries = manifest.included
     eyes = _grouped(entries, lambda entry: (entry.subject, entry.eye))

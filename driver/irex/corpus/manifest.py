@@ -66,7 +66,9 @@ _SENSORS = {sensor.name.lower(): sensor for sensor in Sensor} | {
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One row. `path` is as it was written, `file` is where it leads, `cells` is the whole row.
+    """One row of a manifest: an image, and whose eye it shows.
+
+    `path` is as it was written, `file` is where it leads, and `cells` is the whole row.
 
     `depth` is the number of bits in use in 16-bit pixels, if the row states it.
     """
@@ -87,12 +89,15 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Manifest:
+    """The list of a corpus's images, each with its subject and eye, from `read_manifest`."""
+
     path: Path
     columns: tuple[str, ...]
     entries: tuple[Entry, ...]
 
     @property
     def included(self) -> list[Entry]:
+        """The rows that are not marked as excluded."""
         return [entry for entry in self.entries if not entry.excluded]
 
     @property
@@ -101,11 +106,15 @@ class Manifest:
         return any(_FLAGS.get(_word(entry.cells.get("synthetic", ""))) for entry in self.included)
 
     def place(self, entry: Entry) -> str:
+        """The file and line of a row, for a message."""
         return f"{self.path}, line {entry.line}"
 
 
 def read_manifest(path: Path | str) -> Manifest:
-    """Read a manifest and report all its faulty rows at once. The images are not decoded."""
+    """Read the CSV file that lists a corpus's images. The images are not decoded.
+
+    All faulty rows are reported at once, in one `InputError`.
+    """
     manifest, problems = read_sound_rows(Path(path))
     raise_problems(problems)
     return manifest

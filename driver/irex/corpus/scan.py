@@ -21,7 +21,10 @@ _SIGSET_WITHIN_BYTES = 4096
 
 @dataclass(frozen=True, slots=True)
 class CorpusScan:
-    """`strays` says of each file that is left out why it is."""
+    """The manifest that `scan_corpus` wrote, and the layout by which it read the paths.
+
+    `strays` has each file that was left out, with the reason.
+    """
 
     manifest: Manifest
     layout: str
@@ -45,6 +48,15 @@ def scan_corpus(
     Subjects and eyes come from the `pattern`, the `sigsets`, or a layout that is recognised.
     `sensor`, `scan` and `depth` (the bits in use in 16-bit pixels) are those of all images, and
     `size` is the width and height of headerless rasters. The images are not decoded.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from PIL import Image
+        >>> Path("images/ann").mkdir(parents=True)
+        >>> Image.new("L", (640, 480)).save("images/ann/left_1.png")
+        >>> found = scan_corpus("images", pattern="{subject}/{eye}_*.png")
+        >>> [(row.path, row.subject, row.eye.name) for row in found.manifest.entries]
+        [('ann/left_1.png', 'ann', 'LEFT')]
     """
     folder = Path(folder)
     output = folder / "manifest.csv" if output is None else Path(output)

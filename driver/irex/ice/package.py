@@ -33,7 +33,9 @@ def package_sdk(
     limits: Limits | None = None,
     read: Iterable[Path | str] = (),
 ) -> Path:
-    """Lay out bin, lib, output and temp in a new or empty folder, and return the executable.
+    """Make an ICE 2006 submission of an SDK, and return the path of its executable.
+
+    `folder` must be new or empty, and gets bin, lib, output and temp.
 
     The executable takes the folder's name, as ICE 2006 asks, and calls `run_ice`. What the SDK
     may `read` in its own folder goes with it; the rest stays where it is, and is allowed there.

@@ -75,7 +75,9 @@ def run_ice(
     progress: Progress | None = None,
     read: Iterable[Path | str] = (),
 ) -> IceSummary:
-    """Write the distance matrix, the quality sigsets if they are named, and the log file.
+    """Compare every query with every target by an SDK, as an ICE 2006 executable does.
+
+    It writes the distance matrix, the quality sigsets if they are named, and the log file.
 
     Targets are enrolled and queries verified. A cell with no score holds FLT_MAX. `read` lists
     what the SDK may read.

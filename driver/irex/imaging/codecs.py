@@ -30,10 +30,14 @@ _OVERSHOOT = 17
 
 @dataclass(frozen=True, slots=True)
 class Compression:
-    """A codec and what it aims at. The keyword settings apply to JPEG 2000 alone.
+    """A codec and what it aims at, such as JPEG 2000 in 2,000 bytes.
 
-    `wavelet` is "9/7" by default, and "5/3" when lossless. `levels` is lowered for an image too
-    small for it. `container` is the JP2 file format or the bare codestream.
+    `codec` is "jpeg", "jpeg2000" or "png". `target` says what `value` is: "bytes", "bpp" (bits a
+    pixel), "ratio", JPEG's "quality", or "psnr" in decibels. "lossless" takes no value.
+
+    The other settings apply to JPEG 2000 alone. `wavelet` is "9/7" by default, and "5/3" when
+    lossless. `levels` is lowered for an image too small for it. `container` is the JP2 file format
+    or the bare codestream.
     """
 
     codec: Codec
@@ -94,7 +98,21 @@ class Compression:
 
 
 def compress(pixels: Pixels, compression: Compression, header_bytes: int = 0) -> bytes | None:
-    """The coded image, or None when the target is unreachable. A size is never exceeded."""
+    """Code a grey image as JPEG, JPEG 2000 or PNG. Returns None if the target is unreachable.
+
+    A size is never exceeded. `header_bytes` is the part of a byte budget that a record's header
+    will take.
+
+    Examples:
+        >>> from irex.corpus.synthetic import render_eye
+        >>> from irex.imaging import Compression, decompress, psnr
+        >>> pixels = render_eye(0, 7, "left", 0).pixels
+        >>> stream = compress(pixels, Compression("jpeg2000", "bytes", 4000))
+        >>> len(stream) <= 4000, psnr(pixels, decompress(stream)) > 30
+        (True, True)
+        >>> compress(pixels, Compression("png", "bytes", 4000)) is None
+        True
+    """
     image = Image.fromarray(pixels)
     limit = compression.stream_limit(pixels.size, header_bytes)
     if compression.codec == "png":
@@ -110,6 +128,7 @@ def compress(pixels: Pixels, compression: Compression, header_bytes: int = 0) ->
 
 
 def decompress(stream: bytes) -> Pixels:
+    """Decode a JPEG, JPEG 2000 or PNG stream to its pixels, or raise `InputError`."""
     try:
         return np.asarray(Image.open(io.BytesIO(stream), formats=("JPEG2000", "JPEG", "PNG")))
     except (OSError, SyntaxError) as error:

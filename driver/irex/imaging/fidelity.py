@@ -46,17 +46,26 @@ def decibels(power: float, error: float) -> float:
 
 
 def psnr(original: Pixels, decoded: Pixels, region: Region | None = None) -> float:
-    """10·log10(255² / mean squared error), over the region if one is given."""
+    """The peak signal-to-noise ratio of a decoded image, in decibels.
+
+    It is 10·log10(255² / mean squared error), over the true pixels of `region` if one is given.
+    """
     return decibels(PEAK_POWER, distortion(original, decoded, region).error)
 
 
 def snr(original: Pixels, decoded: Pixels, region: Region | None = None) -> float:
-    """10·log10(mean square of the original / mean squared error); the mean is not removed."""
+    """The signal-to-noise ratio of a decoded image, in decibels.
+
+    It is 10·log10(mean square of the original / mean squared error). The mean is not removed.
+    """
     return decibels(*distortion(original, decoded, region))
 
 
 def ssim(original: Pixels, decoded: Pixels) -> float:
-    """Mean structural similarity over uniform 7 × 7 windows; NaN for a smaller image."""
+    """The structural similarity of a decoded image to its original, which is 1 if they are equal.
+
+    It is the mean over uniform 7 × 7 windows, and NaN for a smaller image.
+    """
     _check(original, decoded)
     # scikit-image gives the same value, in over 50 times the time.
     return float(native().pixels_ssim(pointer(original), pointer(decoded), *original.shape[::-1]))

@@ -29,7 +29,20 @@ def polar_grid(geometry: PolarGeometry) -> tuple[_Floats, _Floats]:
 def forward_polar(
     pixels: Pixels, geometry: PolarGeometry, interpolation: Interpolation = "bicubic"
 ) -> Pixels:
-    """Sample the annulus. Samples too near the frame for the kernel are 0."""
+    """Unwrap a ring of an image into a rectangle, with a row for each radius from the inner out.
+
+    Columns start at 6 o'clock and go counter-clockwise as displayed. Samples too near the frame to
+    interpolate are 0 (IREX 08, clause 6.6).
+
+    Examples:
+        >>> from irex.corpus.synthetic import render_eye
+        >>> from irex.formats import PolarGeometry
+        >>> eye = render_eye(0, 7, "left", 0)
+        >>> x, y = round(eye.iris.x), round(eye.iris.y)
+        >>> ring = PolarGeometry(64, 256, x, y, inner_radius=20, outer_radius=140)
+        >>> forward_polar(eye.pixels, ring).shape
+        (64, 256)
+    """
     checked = _checked(geometry, interpolation)
     # skimage.transform.warp_polar takes 8 times as long, and has no inner radius.
     polar = np.zeros(geometry[:2], np.uint8)
@@ -44,7 +57,10 @@ def reverse_polar(
     size: tuple[int, int],
     interpolation: Interpolation = "bicubic",
 ) -> Pixels:
-    """Rebuild a parent image of `size`, width then height. Outside the annulus it is 0."""
+    """Wrap a polar image back into its ring, which undoes `forward_polar`.
+
+    `size` is the width and height of the image to make. Outside the ring it is 0.
+    """
     checked = _checked(geometry, interpolation)
     if polar.shape != geometry[:2]:
         raise InputError(f"the polar image is {polar.shape}, but its geometry is {geometry[:2]}")

@@ -20,6 +20,16 @@ FEWEST_EXPECTED_ERRORS = 3
 
 @dataclass(frozen=True, slots=True)
 class Rate:
+    """A count of errors, with the number of trials that it is out of.
+
+    Examples:
+        >>> rate = Rate(errors=3, trials=200)
+        >>> rate.value
+        0.015
+        >>> print(rate)
+        1.500% (3/200)
+    """
+
     errors: int
     trials: int
 
@@ -34,7 +44,11 @@ class Rate:
 
 @dataclass(frozen=True, slots=True)
 class OperatingPoint:
-    """The loosest observed score at which FMR ≤ target; if there is none, −inf."""
+    """The threshold that meets a target FMR, and the error rates at it.
+
+    The threshold is the loosest observed score at which FMR ≤ target; if there is none, −inf. `fmr`
+    and `fnmr` count a failed comparison as a non-match, and the other two rates leave it out.
+    """
 
     target_fmr: float
     threshold: float
@@ -51,7 +65,10 @@ class OperatingPoint:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class DetCurve:
-    """Error counts at every distinct genuine score, which are all the corners of the curve."""
+    """The detection error trade-off (DET): both kinds of error, counted at each threshold.
+
+    The thresholds are the distinct genuine scores, which are all the corners of the curve.
+    """
 
     thresholds: Scores
     false_matches: NDArray[np.int64]
@@ -60,6 +77,13 @@ class DetCurve:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Evaluation:
+    """One matcher's error rates, from `evaluate`.
+
+    `points` has one entry for each target FMR. `eer` is the equal error rate. `d_prime` is the
+    distance between the genuine and impostor means, in standard deviations. `failed_genuine` and
+    `failed_impostor` count the comparisons that gave no score.
+    """
+
     points: tuple[OperatingPoint, ...]
     eer: float
     eer_threshold: float
@@ -99,13 +123,28 @@ def evaluate(
     impostor: ArrayLike | Callable[[], Iterable[NDArray[np.float64]]],
     fmr: Sequence[float] = (1e-3, 1e-4),
 ) -> Evaluation:
-    """Count errors exactly. A comparison matches when its dissimilarity ≤ the threshold.
+    """Count a matcher's errors exactly, at each target false match rate (FMR).
+
+    `genuine` are the dissimilarities of pairs of the same eye, and `impostor` of different people.
+    A comparison matches when its dissimilarity ≤ the threshold. The false non-match rate (FNMR) is
+    the share of genuine comparisons that do not.
 
     NaN is a failed comparison: it matches at no threshold and stays in the denominator. Every
     other value is a score, so turn an SDK's −1 into NaN first. The EER is the mean of FMR and
     FNMR at the observed score where they are closest, the strictest on a tie. d′ uses the finite
     scores. `impostor` may be a function that yields the same blocks each time it is called; then
     they are never all in memory.
+
+    Examples:
+        >>> genuine = [0.10, 0.22, 0.41, float("nan")]
+        >>> impostor = [0.35, 0.40, 0.44, 0.47, 0.50]
+        >>> [point] = evaluate(genuine, impostor, fmr=[0.2]).points
+        >>> point.threshold
+        0.35
+        >>> print(point.fmr, point.fnmr)
+        20.000% (1/5) 50.000% (2/4)
+        >>> point.supported  # Five impostor scores are too few for this target.
+        False
     """
     for target in fmr:
         if not 0 <= target <= 1:

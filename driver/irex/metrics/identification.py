@@ -25,7 +25,10 @@ _CLOSED = "Every search has a mate, so there is no FPIR. The miss rate at each r
 
 @dataclass(frozen=True, slots=True)
 class SearchPoint:
-    """FNIR at one target FPIR and rank, with its 95% interval.
+    """The share of searches that miss their mate (FNIR), at one target FPIR and rank.
+
+    FPIR is the share of searches without a mate that return a candidate. `interval` is FNIR's, at
+    95%.
 
     Where the data cannot give it, the rates are None and `note` says why. With a target of 1 there
     is in effect no threshold, and `fnir` is the miss rate at that rank.
@@ -207,7 +210,11 @@ def evaluate_searches(
     mated: Iterable[Any] = (),
     subjects: ArrayLike | None = None,
 ) -> list[SearchPoint]:
-    """FNIR at each target FPIR and rank, and last the miss rate at each rank.
+    """Count the errors of one-to-many searches, from their lists of candidates.
+
+    FNIR is the share of searches with a mate in the gallery that miss it. FPIR is the share of the
+    others that return a candidate. Returns FNIR at each target FPIR and rank, and last the miss
+    rate at each rank.
 
     Give a row for each candidate: its dissimilarity, the name or number of its search, and whether
     it is a mate. NaN is a failure, so a failed search is a row of NaN. `mated` names any further
@@ -216,6 +223,15 @@ def evaluate_searches(
 
     A mate ranks behind every other entry that ties with it. A failure is a miss, and never a false
     positive. The threshold is the loosest observed score at which FPIR ≤ target.
+
+    Examples:
+        >>> searches = ["ann", "ann", "bob", "bob", "stranger", "stranger"]
+        >>> scores = [0.10, 0.45, 0.30, 0.35, 0.40, 0.48]
+        >>> mates = [True, False, False, True, False, False]
+        >>> for point in evaluate_searches(scores, searches, mates, fpir=[], ranks=[1, 2]):
+        ...     print(point.rank, point.fnir)
+        1 50.000% (1/2)
+        2 0.000% (0/2)
     """
     check_targets(fpir, ranks)
     values, names, is_mate = np.asarray(scores, np.float64), np.asarray(searches), np.asarray(mates)

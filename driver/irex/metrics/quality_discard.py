@@ -15,7 +15,9 @@ DISCARD_LIMIT = 0.2
 
 @dataclass(frozen=True, slots=True, eq=False)
 class DiscardCurve:
-    """One step for each quality that occurs, rising. The first step discards nothing.
+    """How FNMR falls as comparisons of low quality are discarded, from `discard_curve`.
+
+    There is one step for each quality that occurs, rising. The first discards nothing.
 
     A step keeps the comparisons of `least_quality` or more: `kept` of them, with `errors` false
     non-matches. Failed quality scores stand at minus infinity.
@@ -27,14 +29,17 @@ class DiscardCurve:
 
     @property
     def discarded(self) -> NDArray[np.int64]:
+        """How many comparisons each step discards."""
         return int(self.kept[0]) - self.kept
 
     @property
     def fractions(self) -> Scores:
+        """What share of all comparisons each step discards."""
         return self.discarded / int(self.kept[0])
 
     @property
     def fnmr(self) -> Scores:
+        """The FNMR of the comparisons that each step keeps."""
         return self.errors / self.kept
 
     @property
@@ -53,6 +58,7 @@ class DiscardCurve:
         return int(self.fractions.searchsorted(_checked(fraction), "right")) - 1
 
     def rate_at(self, fraction: float) -> Rate:
+        """The FNMR, with its counts, after discarding no more than this fraction."""
         step = self.step_at(fraction)
         return Rate(int(self.errors[step]), int(self.kept[step]))
 
@@ -87,6 +93,11 @@ def discard_curve(quality: ArrayLike, errors: ArrayLike) -> DiscardCurve:
     `errors` is true for a false non-match. Higher quality is better, and NaN, a failed quality
     score, is worst. Comparisons of equal quality are discarded together, since no threshold can
     part them, and nothing is interpolated between steps.
+
+    Examples:
+        >>> curve = discard_curve([10, 40, 70, 90], errors=[True, False, False, False])
+        >>> print(curve.rate_at(0), curve.rate_at(0.25))
+        25.000% (1/4) 0.000% (0/3)
     """
     scores, wrong = np.asarray(quality, np.float64), np.asarray(errors)
     if scores.ndim != 1 or scores.shape != wrong.shape or not scores.size:

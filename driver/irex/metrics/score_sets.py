@@ -23,9 +23,10 @@ _Bounds = tuple[float, float]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ScoreSetEvaluation:
-    """`evaluation` is on dissimilarities. There is a 95% interval for each of its points.
+    """The error rates of a score file with their intervals, from `evaluate_score_set`.
 
-    `det` has the points of the curve to plot, each with its interval.
+    `evaluation` is on dissimilarities, and there is a 95% interval for each of its points. `det`
+    has the points of the curve to plot, each with its interval.
     """
 
     scores: ScoreSet
@@ -49,11 +50,21 @@ class ScoreSetEvaluation:
 
 
 def evaluate_score_set(scores: ScoreSet, fmr: Sequence[float] = (1e-3, 1e-4)) -> ScoreSetEvaluation:
-    """`evaluate`, for a set from `irex.formats.read_scores`, with an interval for each rate.
+    """Count the errors in a set from `irex.formats.read_scores`, with an interval for each rate.
 
     The intervals allow for the threshold, and for the subjects if the file names them. Otherwise
     they have to take every comparison to be independent, which is announced. Only the genuine
     scores are held in memory.
+
+    Examples:
+        >>> import numpy as np
+        >>> from irex.formats import read_scores
+        >>> np.savetxt("same.txt", np.arange(90, 190))
+        >>> np.savetxt("other.txt", np.arange(100))
+        >>> [scores] = read_scores(genuine="same.txt", impostor="other.txt", sense="similarity")
+        >>> [row] = evaluate_score_set(scores, fmr=[0.05]).rows()
+        >>> row["threshold"], row["fnmr"]
+        (95.0, 0.05)
     """
 
     def blocks(genuine: bool) -> Iterator[Trials]:

@@ -9,9 +9,10 @@ from irex.records.masks import mask_findings
 
 
 def check_record(record: Record) -> list[Finding]:
-    """The rules of Table 6 and clauses 6.3 to 6.7 that a '015' record breaks.
+    """List the rules that an IREX 08 record breaks, in its fields and its pixels.
 
-    Each finding has `clause`, `seen`, and `shall`, which is false for a "should".
+    Each finding has `clause`, `seen`, and `shall`, which is false for a mere recommendation. The
+    rules are those of IREX 08, Table 6 and clauses 6.3 to 6.7.
     """
     findings = header_findings(record)
     image = record.image

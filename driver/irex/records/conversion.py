@@ -52,12 +52,24 @@ def convert_record(
     depth: int | None = None,
     captured: date | str | None = None,
 ) -> Record2011:
-    """Write a 2011 record of one image. `budget` is a hard limit on the whole record, in bytes.
+    """Write an image, or a record's image, as a record of ISO/IEC 19794-6:2011.
+
+    `budget` is a hard limit on the whole record, in bytes.
 
     `codec` is "png", "jpeg2000" or "raw": by default PNG, and JPEG 2000 with a budget. The coding
     is lossless whenever that fits. `eye` labels an image, or picks one of a record's two eyes.
     `depth` is the number of bits in use in 16-bit pixels. `captured` is a date or time, or its ISO
     8601 text; by default it is the source record's, or else the placeholder 1970-01-01.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from PIL import Image
+        >>> from irex.corpus.synthetic import render_eye
+        >>> from irex.formats import Eye
+        >>> Image.fromarray(render_eye(0, 7, "left", 0).pixels).save("eye.png")
+        >>> record = convert_record("eye.png", "eye.iso", budget=3000, eye=Eye.LEFT)
+        >>> Path("eye.iso").stat().st_size <= 3000
+        True
     """
     source, output = Path(source), Path(output)
     codec = codec or ("png" if budget is None else "jpeg2000")

@@ -27,7 +27,9 @@ Fields = dict[str, Any]
 
 
 def describe_record(record: AnyRecord) -> Fields:
-    """What `irex record show --json` prints. None stands for "undefined" or "absent".
+    """Give the fields of an iris record of any version, as `irex record show --json` prints them.
+
+    None stands for "undefined" or "absent".
 
     An image's width and height are those of its data, so for kind 16 those of the polar image.
     """

@@ -21,9 +21,9 @@ def save_table(folder: Path, name: str, rows: Iterable[Mapping[str, Any]]) -> No
 
 
 def load_table(folder: Path | str, name: str) -> "pd.DataFrame":
-    """A table of a results folder, such as "accuracy". Names stay text, even "NA" or "007".
+    """Read one table of a results folder, such as "accuracy", as a pandas DataFrame.
 
-    A column or a table that is newer than the folder is empty.
+    Names stay text, even "NA" or "007". A column or a table that is newer than the folder is empty.
     """
     import pandas as pd
 

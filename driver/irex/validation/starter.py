@@ -8,7 +8,10 @@ from irex.validation.kinds import kind_named
 
 
 def write_starter(folder: Path | str, *, kind: str = "irex08") -> list[Path]:
-    """Write the files of a new SDK of this kind. No file is overwritten."""
+    """Write the source files of a new SDK that already works, and return their paths.
+
+    `kind` is "irex08", "irex10" or "python". No file is overwritten.
+    """
     files = {Path(folder, name): content for name, content in kind_named(kind).starter().items()}
     for path in files:
         if path.exists():

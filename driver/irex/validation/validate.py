@@ -33,6 +33,13 @@ def validate_sdk(
     A broken "shall" fails and a broken "should" warns. The inputs of faulty calls are written
     into the folder `save_to`, which is made only then. `read` lists what the SDK may read.
     `interpreter` and `options` are a Python matcher's, as in an experiment.
+
+    Examples:
+        >>> from irex.validation import write_starter
+        >>> files = write_starter("mine", kind="python")
+        >>> checks = validate_sdk("mine/matcher.py:Matcher")
+        >>> [check.id for check in checks if check.status == "fail"]
+        []
     """
     real, private = real_images(Path(images)) if images else ([], {})
     listed = tuple(map(located, [read] if isinstance(read, str | Path) else read))

@@ -31,7 +31,11 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """`message` is what was seen. `repeat` is a command that makes the first faulty call again."""
+    """The verdict on one rule, from `validate_sdk`.
+
+    `message` is what was seen, and `mend` what to do about it. `repeat` is a command that makes the
+    first faulty call again.
+    """
 
     id: str
     status: Literal["pass", "warn", "fail", "skip"]

@@ -26,7 +26,11 @@ _NO_FILE = Path("experiment")  # What messages call one that is built in Python.
 
 @dataclass(frozen=True, slots=True)
 class Experiment:
-    """Made by `read_experiment`. `sources` has the code of matchers from a script or notebook."""
+    """The checked settings of a campaign, from `read_experiment`.
+
+    `settings` has the file's keys as attributes, and `digest` is a hash of its content. `sources`
+    has the code of matchers from a script or notebook.
+    """
 
     path: Path
     digest: str

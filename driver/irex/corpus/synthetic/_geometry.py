@@ -25,7 +25,10 @@ _ARC_SAMPLES: Field = np.arange(-7, 7, _ARC_STEP).astype(np.float32)
 
 @dataclass(frozen=True, slots=True)
 class Circle:
-    """A circle in pixels. Pixel centres lie at integers, and y runs down the image."""
+    """The centre and radius of a synthetic pupil or iris, in pixels.
+
+    Pixel centres lie at integers, and y runs down the image.
+    """
 
     x: float
     y: float

@@ -28,7 +28,10 @@ from irex.corpus.synthetic._texture import iris_texture
 
 @dataclass(frozen=True, eq=False)
 class SyntheticEye:
-    """A capture and the truth about it. `rotation` is in degrees counter-clockwise as displayed."""
+    """An image from `render_eye`, with the true place of its pupil, iris and eyelids.
+
+    `rotation` is in degrees counter-clockwise as displayed.
+    """
 
     pixels: NDArray[np.uint8] = field(repr=False)
     pupil: Circle
@@ -63,6 +66,11 @@ def render_eye(
 
     `sensor` is "LG2200" or "PIER". `difficulty`, from 0 to 3, scales every fault: 0 gives a sharp,
     upright, wide-open eye. The same arguments always give the same eye.
+
+    Examples:
+        >>> eye = render_eye(seed=0, subject=7, eye="left", capture=0)
+        >>> eye.pixels.shape, eye.pupil.radius < eye.iris.radius
+        ((480, 640), True)
     """
     for name, value in (("seed", seed), ("subject", subject), ("capture", capture)):
         check_whole(name, value, least=0)

@@ -157,12 +157,18 @@ def _examine(content: bytes) -> tuple[FusionRecord | None, list[Fault]]:
 
 
 def check_fif(content: bytes) -> list[Fault]:
-    """Every fault that can be located. The record conforms if none of them is a `shall`."""
+    """List every fault that can be located in the bytes of a fusion record.
+
+    The record conforms to ISO/IEC 29159-1 if none of them is a `shall`.
+    """
     return _examine(content)[1]
 
 
 def decode_fif(content: bytes) -> FusionRecord:
-    """Read a conformant record, or raise RecordError with the first fault's offset and clause."""
+    """Parse the bytes of a fusion record.
+
+    If it does not conform, `RecordError` gives the first fault's offset and clause.
+    """
     record, faults = _examine(content)
     for fault in faults:
         if fault.shall:
@@ -176,7 +182,7 @@ def fif_bytes(path: Path) -> bytes:
 
 
 def read_fif(path: Path | str) -> FusionRecord:
-    """Read a conformant record from a file. The error for any other lists all its faults."""
+    """Read a fusion record from a file. If it does not conform, the error lists all its faults."""
     record, faults = _examine(fif_bytes(Path(path)))
     raise_problems([f"{path}: {fault}" for fault in faults if fault.shall])
     assert record is not None

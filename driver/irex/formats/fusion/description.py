@@ -27,7 +27,7 @@ def _distribution(each: Distribution) -> dict[str, Any]:
 
 
 def describe_fif(record: FusionRecord) -> dict[str, Any]:
-    """Every field, ready for JSON. A code `x` has its name in `x_name`."""
+    """Give every field of a fusion record, ready for JSON. A code `x` has its name in `x_name`."""
     instances: list[dict[str, Any]] = [
         {"type": each.type, "bytes": len(encode_instance(each))}
         | {name: _distribution(distribution) for name, distribution in each.present.items()}

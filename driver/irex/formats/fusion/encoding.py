@@ -55,7 +55,10 @@ def encode_instance(instance: TypeInstance) -> bytes:
 
 
 def encode_fif(record: FusionRecord) -> bytes:
-    """The bytes of a conformant record. More than 2³² − 1 comparisons are written as unknown."""
+    """Give the bytes of a fusion record, which must conform to ISO/IEC 29159-1.
+
+    More than 2³² − 1 comparisons are written as unknown.
+    """
     for name, largest in _LARGEST.items():
         if not 0 <= (value := getattr(record, name)) <= largest:
             raise InputError(
@@ -86,5 +89,5 @@ def encode_fif(record: FusionRecord) -> bytes:
 
 
 def write_fif(record: FusionRecord, path: Path | str) -> None:
-    """Write the record to a file, whole or not at all."""
+    """Save a fusion record in a file, whole or not at all."""
     write_bytes(Path(path), encode_fif(record))

@@ -14,7 +14,11 @@ Floats = NDArray[np.float64]
 
 
 class Parameter(NamedTuple):
-    """Subtype A. `kind` is from Table 12 and `origin` from Table 13."""
+    """One statistic of a distribution, such as its mean.
+
+    `kind` codes which statistic it is, and `origin` whether it was measured or known beforehand
+    (ISO/IEC 29159-1, subtype A, Tables 12 and 13).
+    """
 
     kind: int
     origin: int
@@ -23,7 +27,10 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class LocationScale:
-    """One distribution of Type 1. In every type, 0 `comparisons` means an unknown number."""
+    """A distribution of scores, stored as its centre and its spread (ISO/IEC 29159-1, Type 1).
+
+    In every type, 0 `comparisons` means an unknown number.
+    """
 
     type: ClassVar[int] = 1
     comparisons: int
@@ -40,7 +47,10 @@ class _EqualByArrays:
 
 @dataclass(frozen=True, eq=False)
 class CdfTable(_EqualByArrays):
-    """Subtype B, one distribution of Type 2: the share of scores at or below each of `scores`."""
+    """A distribution of scores, stored as the share that lies at or below each of `scores`.
+
+    This is Type 2, subtype B, of ISO/IEC 29159-1.
+    """
 
     type: ClassVar[int] = 2
     comparisons: int
@@ -52,7 +62,11 @@ class CdfTable(_EqualByArrays):
 
 @dataclass(frozen=True, eq=False)
 class CdfSpline(_EqualByArrays):
-    """Subtype C, one distribution of Type 3: a cubic B-spline of N knots and N − 4 coefficients."""
+    """A distribution of scores, stored as a smooth curve of its cumulative share.
+
+    The curve is a cubic B-spline of N knots and N − 4 coefficients (ISO/IEC 29159-1, Type 3,
+    subtype C).
+    """
 
     type: ClassVar[int] = 3
     comparisons: int
@@ -67,7 +81,7 @@ Distribution = LocationScale | CdfTable | CdfSpline
 
 @dataclass(frozen=True, slots=True)
 class TypeInstance:
-    """Either or both distributions, of one type."""
+    """A matcher's impostor distribution, its genuine one, or both, stored in the same way."""
 
     impostor: Distribution | None = None
     genuine: Distribution | None = None
@@ -78,17 +92,23 @@ class TypeInstance:
 
     @property
     def present(self) -> dict[str, Distribution]:
+        """The distributions that it holds, under "impostor" and "genuine"."""
         both = zip(CLASSES, (self.impostor, self.genuine), strict=True)
         return {name: each for name, each in both if each is not None}
 
     @property
     def type(self) -> int:
+        """1 for a `LocationScale`, 2 for a `CdfTable`, and 3 for a `CdfSpline`."""
         return next(iter(self.present.values())).type
 
 
 @dataclass(frozen=True, slots=True)
 class FusionRecord:
-    """The header of Table 7, and at most one instance of each type."""
+    """The distributions of one matcher's scores, by which it can be fused with others.
+
+    `instances` has at most one of each type. The other fields are the header, which says what gave
+    the scores (ISO/IEC 29159-1, Table 7).
+    """
 
     sense: Sense
     instances: tuple[TypeInstance, ...]

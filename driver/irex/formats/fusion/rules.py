@@ -16,7 +16,10 @@ FEWEST_KNOTS = 2 * (DEGREE + 1)
 
 
 class Fault(NamedTuple):
-    """A broken "shall", or else something that is allowed but unwise. `offset` is in bytes."""
+    """A rule that a fusion record breaks, from `check_fif`. `offset` is its place in bytes.
+
+    Where `shall` is false, what was `seen` is allowed but unwise.
+    """
 
     offset: int
     clause: str

@@ -31,7 +31,10 @@ _CELLS_AT_ONCE = 1 << 20
 
 @dataclass(frozen=True, slots=True)
 class BeeMatrix:
-    """A matrix or mask on disk whose header and length have been checked.
+    """A file of scores, or its mask, with a row for each query and a column for each target.
+
+    The format is that of NIST's Biometric Experimentation Environment (BEE), which ICE 2006 uses.
+    The header and the length have been checked, and the cells stay on disk until asked for.
 
     `target` and `query` are the names of the sigsets. A mask has no `sense`.
     """
@@ -72,7 +75,17 @@ def is_bee_matrix(head: bytes) -> bool:
 
 
 def read_matrix(path: Path | str) -> BeeMatrix:
-    """Check a similarity or distance matrix in either byte order. Cells are read on demand."""
+    """Open a BEE matrix of similarities or distances, as an ICE 2006 executable writes it.
+
+    Either byte order will do. Cells are read on demand.
+
+    Examples:
+        >>> from irex.formats import write_matrix
+        >>> write_matrix("run.mtx", [[0.25, 0.5]], "distance", "target.xml", "query.xml")
+        >>> matrix = read_matrix("run.mtx")
+        >>> matrix.sense, matrix.cells().tolist()
+        ('distance', [[0.25, 0.5]])
+    """
     matrix = _read_header(Path(path))
     if matrix.sense is None:
         raise InputError(f"{path}: this is a mask (MB); expected a matrix of scores (MF)")
@@ -80,7 +93,10 @@ def read_matrix(path: Path | str) -> BeeMatrix:
 
 
 def read_mask(path: Path | str) -> BeeMatrix:
-    """Check a mask, whose cells are GENUINE, IMPOSTOR or IGNORED. Cells are read on demand."""
+    """Open a BEE mask, which says which cells of a score matrix are genuine or impostor.
+
+    A cell is 0xFF for genuine, 0x7F for impostor, or 0 to be ignored. Cells are read on demand.
+    """
     mask = _read_header(Path(path))
     if mask.sense is not None:
         raise InputError(f"{path}: this is a matrix of scores (MF); expected a mask (MB)")
@@ -182,7 +198,10 @@ def write_matrix(
     query: str,
     byte_order: ByteOrder = "little",
 ) -> None:
-    """Write queries × targets scores as float32. `target` and `query` name the sigsets."""
+    """Save scores as a BEE matrix of float32, with a row for each query.
+
+    There is a column for each target. `target` and `query` name the sigsets.
+    """
     cells = np.atleast_2d(scores)
     with writing_rows(path, (len(cells), cells.shape[1]), sense, target, query, byte_order) as add:
         add(cells)
@@ -191,7 +210,11 @@ def write_matrix(
 def write_mask(
     path: Path | str, mask: ArrayLike, target: str, query: str, byte_order: ByteOrder = "little"
 ) -> None:
-    """Write queries × targets cells, each GENUINE, IMPOSTOR or IGNORED."""
+    """Save a BEE mask, with a row for each query and a column for each target.
+
+    A cell is 0xFF for genuine, 0x7F for impostor, or 0 to be ignored. `target` and `query` name the
+    sigsets.
+    """
     cells = np.atleast_2d(mask)
     with writing_rows(path, (len(cells), cells.shape[1]), None, target, query, byte_order) as add:
         add(cells)

@@ -13,7 +13,10 @@ UNKNOWN_DEVICE = "TBD"
 
 @dataclass(frozen=True, slots=True)
 class IceParameters:
-    """An empty `log_file` means that the file names none."""
+    """The settings of one run of an ICE 2006 executable, as its XML parameter file gives them.
+
+    An empty `log_file` means that the file names none.
+    """
 
     name: str = ""
     type: str = "1-1"
@@ -24,7 +27,10 @@ class IceParameters:
 
 
 def read_ice_parameters(path: Path | str) -> IceParameters:
-    """Names are read in any case. What is absent takes its default; what is unknown is ignored."""
+    """Read the XML file of settings that an ICE 2006 executable is given.
+
+    Names are read in any case. What is absent takes its default; what is unknown is ignored.
+    """
     root = read_xml(Path(path), MAX_PARAMETER_BYTES)
     if root.tag.lower() != "experiment":
         raise InputError(
@@ -54,7 +60,7 @@ def _attribute(element: Element | None, name: str) -> str:
 
 
 def write_ice_parameters(path: Path | str, parameters: IceParameters) -> None:
-    """Write UTF-8, whole or not at all."""
+    """Save the settings for an ICE 2006 executable as XML in UTF-8, whole or not at all."""
     experiment = {
         "name": parameters.name,
         "type": parameters.type,

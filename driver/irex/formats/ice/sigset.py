@@ -19,7 +19,10 @@ _NAMESPACE = "http://www.bee-biometrics.org/schemas/sigset/0.1"
 
 @dataclass(frozen=True, slots=True)
 class Presentation:
-    """One image. `file_name` is relative to the image directory, and may hold backslashes."""
+    """One image of a `Signature` in an ICE sigset.
+
+    `file_name` is relative to the image directory, and may hold backslashes.
+    """
 
     file_name: str
     name: str = ""
@@ -35,7 +38,9 @@ class Presentation:
 
 @dataclass(frozen=True, slots=True)
 class Signature:
-    """One row or column of a matrix. `name` is the subject, and need not be unique.
+    """One entry of an ICE sigset: a subject's images, which make one row or column of a matrix.
+
+    `name` is the subject, and need not be unique.
 
     A signature is written as a complex one if `complex` is set, or if it has several
     presentations. `line` is where it was read.
@@ -49,9 +54,10 @@ class Signature:
 
 
 def read_sigset(path: Path | str) -> list[Signature]:
-    """Simple and complex signatures (ICE's or MBGC's), in order, with their quality if any.
+    """Read an ICE 2006 sigset: the XML list of the subjects and images to compare.
 
-    Spaces around a value are dropped. Attributes and elements that ICE 2006 lacks are ignored.
+    Simple and complex signatures (ICE's or MBGC's) come in order, with their quality if any. Spaces
+    around a value are dropped. Attributes and elements that ICE 2006 lacks are ignored.
     """
     root = read_xml(Path(path))
     if root.tag != _ROOT:
@@ -100,7 +106,10 @@ def _presentations(parent: Element, inherited: dict[str, str]) -> Iterable[Prese
 
 
 def write_sigset(path: Path | str, signatures: Iterable[Signature]) -> None:
-    """Write UTF-8 in the layout of ICE 2006, Figures C to F, whole or not at all."""
+    """Save a list of subjects and their images as an ICE 2006 sigset, whole or not at all.
+
+    It is XML in UTF-8, laid out as in ICE 2006, Figures C to F.
+    """
     with replacing(Path(path)) as file:
         file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
         file.write(f'<{_ROOT} xmlns="{_NAMESPACE}">\n'.encode())

@@ -18,7 +18,11 @@ _WEIGHTS = np.array([4, 2, 1], np.uint8)
 
 @dataclass(frozen=True, slots=True)
 class ChainCode:
-    """A path from the pixel (x, y); each byte of `directions` is one step, 0 to 7."""
+    """A boundary in an image, as a path of steps from the pixel (x, y) to its neighbours.
+
+    Each byte of `directions` is one step, 0 to 7: 0 goes right, 2 up, 4 left and 6 down (IREX 08,
+    clause 6.7.3).
+    """
 
     x: int
     y: int
@@ -42,9 +46,11 @@ class ChainCode:
 
     @property
     def closed(self) -> bool:
+        """Whether the path ends where it starts."""
         return self.points()[-1] == (self.x, self.y)
 
     def encode(self) -> bytes:
+        """The bytes that a record stores, with three bits for each step."""
         steps = np.frombuffer(self.directions, np.uint8)
         if steps.size and steps.max() > 7:
             raise InputError(f"chain code: direction {steps.max()}; expected 0 to 7")
@@ -53,6 +59,7 @@ class ChainCode:
 
     @classmethod
     def decode(cls, block: bytes) -> Self:
+        """Read the bytes that `encode` gives."""
         if len(block) < _HEAD.size:
             raise InputError(f"{len(block)} bytes cannot hold the x, y and count of Table 5")
         x, y, count = _HEAD.unpack_from(block)

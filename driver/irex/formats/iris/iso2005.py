@@ -29,7 +29,10 @@ class Eye2005:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Record2005:
-    """Codes and the bits of `properties` are those of the '015' record."""
+    """An iris record of ISO/IEC 19794-6:2005, with the images of one eye or both.
+
+    Its codes, and the bits of `properties`, are those of a `Record`.
+    """
 
     eyes: tuple[Eye2005, ...]
     width: int

@@ -103,7 +103,10 @@ class Representation:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Record2011:
-    """`eyes_represented` is 0 when the side is unknown, 1 for left or right, 2 for both."""
+    """An iris record of ISO/IEC 19794-6:2011. Each of its `representations` is one image.
+
+    `eyes_represented` is 0 when the side is unknown, 1 for left or right, and 2 for both.
+    """
 
     representations: tuple[Representation, ...]
     eyes_represented: int

@@ -20,7 +20,10 @@ QUALITY_NOT_COMPUTED = 254  # Not in Table 6, but NIST's tools write it.
 
 
 class MaskValues(NamedTuple):
-    """Lines 30 to 32. A value of 0 means that the region is not masked."""
+    """The grey levels painted over the upper lid, the lower lid and the sclera.
+
+    A value of 0 means that the region is not masked (IREX 08, Table 6, lines 30 to 32).
+    """
 
     upper: int = 0
     lower: int = 0
@@ -28,7 +31,10 @@ class MaskValues(NamedTuple):
 
 
 class PolarGeometry(NamedTuple):
-    """Lines 33 to 38, in the coordinates of the parent image."""
+    """The ring that a polar image unwraps, and how many samples it takes across and around.
+
+    The centre and radii are in pixels of the parent image (IREX 08, Table 6, lines 33 to 38).
+    """
 
     radial_samples: int = 0
     circumferential_samples: int = 0
@@ -39,7 +45,10 @@ class PolarGeometry(NamedTuple):
 
 
 class Ellipse(NamedTuple):
-    """Lines 39 to 44, or 45 to 50: the centre and one end of each axis, as signed coordinates."""
+    """The boundary of a pupil or an iris: its centre, and one end of each axis.
+
+    The coordinates are signed pixels (IREX 08, Table 6, lines 39 to 44 and 45 to 50).
+    """
 
     x: int = -1
     y: int = 0
@@ -50,13 +59,19 @@ class Ellipse(NamedTuple):
 
     @property
     def present(self) -> bool:
-        """Table 6 marks "no ellipse" with X = 0xFFFF, and NIST's later tools with 0x7FFF."""
+        """Whether the record gives this boundary.
+
+        IREX 08 marks "no ellipse" with X = 0xFFFF, and NIST's later tools with 0x7FFF.
+        """
         return self.x not in (-1, 0x7FFF)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class IrisImage:
-    """Lines 23 to 55."""
+    """One eye's image in a `Record`, with its quality and boundaries.
+
+    `data` is the pixels, or the codec's stream (IREX 08, Table 6, lines 23 to 55).
+    """
 
     data: bytes = field(repr=False)
     number: int = 1
@@ -79,13 +94,26 @@ class IrisImage:
 
     @property
     def rotation_uncertainty_degrees(self) -> float | None:
+        """How far the rotation may be off; None if the record does not say."""
         coded = self.rotation_uncertainty
         return None if coded == UNDEFINED else coded * 180 / 65536
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Record:
-    """Lines 1 to 22 and the image. A failure record has no image."""
+    """An iris image with the facts of its capture, as IREX 08 stores it (version '015').
+
+    `kind` is a `Kind`. A record that tells of a failure has no `image`. The other fields are the
+    header (IREX 08, Table 6, lines 1 to 22).
+
+    Examples:
+        >>> from irex.corpus.synthetic import render_eye
+        >>> from irex.formats import Eye, decode_record, encode_record
+        >>> record = Record.from_pixels(render_eye(0, 7, "left", 0).pixels, eye=Eye.LEFT)
+        >>> again = decode_record(encode_record(record))
+        >>> again == record, again.pixels().shape
+        (True, (480, 640))
+    """
 
     kind: int
     width: int

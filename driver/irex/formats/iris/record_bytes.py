@@ -17,7 +17,7 @@ _LENGTH = struct.Struct(">H")
 
 
 class RecordError(InputError):
-    """Bytes that are not a record. `offset` is where the faulty field starts."""
+    """The error for bytes that are not a record. `offset` is where the faulty field starts."""
 
     def __init__(self, offset: int, cause: str) -> None:
         super().__init__(offset, cause)
@@ -69,7 +69,11 @@ class Cursor:
 
 
 def decode_record(content: bytes) -> Record:
-    """Read a '015' record. This checks the structure, not whether the values make sense."""
+    """Parse the bytes of an IREX 08 record (version '015').
+
+    This checks the structure, and raises `RecordError`. Whether the values make sense is for
+    `irex.validation.check_record`.
+    """
     cursor = Cursor(content)
     record, eyes = _decode_header(cursor)
     if eyes:
@@ -148,7 +152,10 @@ def _decode_chain(cursor: Cursor, what: str) -> ChainCode | None:
 
 
 def encode_record(record: Record) -> bytes:
-    """Write a '015' record; one without an image becomes the 46-byte failure record."""
+    """Give the bytes of an IREX 08 record (version '015').
+
+    One without an image becomes the 46-byte record that tells of a failure.
+    """
     if max(record.horizontal, record.vertical, record.scan) > 3:
         raise InputError("orientations and scan type take two bits each (Table 6, lines 8 to 10)")
     if len(record.device_unique_id) != 16:

@@ -70,8 +70,11 @@ def decode_any_record(content: bytes) -> AnyRecord:
 
 
 def read_record(path: Path | str) -> AnyRecord:
-    """Read a '015' record, an ISO/IEC 19794-6 record of 2005 or 2011, or the Type-17 records of
-    an ANSI/NIST-ITL file. Each may be in base64."""
+    """Read an iris record of any version from a file, which may be in base64.
+
+    IREX 08 gives a `Record`, ISO/IEC 19794-6 a `Record2005` or `Record2011`, and ANSI/NIST-ITL an
+    `AnsiNistFile`.
+    """
     try:
         return decode_any_record(read_bytes(Path(path), MAX_RECORD_BYTES))
     except RecordError as error:

@@ -44,7 +44,10 @@ class Image17:
 
 @dataclass(frozen=True, slots=True)
 class AnsiNistFile:
-    """`record_types` has the type of every record, in order; `images` has the iris images."""
+    """An ANSI/NIST-ITL transaction file, which keeps iris images in its Type-17 records.
+
+    `record_types` has the type of every record, in order; `images` has the iris images.
+    """
 
     version: str
     record_types: tuple[int, ...]

@@ -12,7 +12,10 @@ _BLOCK = struct.Struct(">BHH")
 
 
 class QualityBlock(NamedTuple):
-    """A score of 0 to 100, or 255 for a failed attempt, and the algorithm that gave it."""
+    """One algorithm's quality score for an image: 0 to 100, or 255 for a failed attempt.
+
+    `vendor` and `algorithm` are the ids of what gave it (ISO/IEC 29794-1, clause 7.1).
+    """
 
     score: int
     vendor: int
@@ -20,6 +23,7 @@ class QualityBlock(NamedTuple):
 
     @property
     def failed(self) -> bool:
+        """Whether the algorithm tried, and could give no score."""
         return self.score == SCORE_FAILED
 
 

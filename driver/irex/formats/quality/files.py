@@ -26,12 +26,18 @@ def read_quality_file(path: Path | str) -> QualityFile:
 
 
 def check_quality_file(path: Path | str) -> list[str]:
-    """Every fault of a record or a report, each with its offset or line and its clause."""
+    """List the faults of a quality record or a vendor quality report.
+
+    Each has its offset or line, and its clause of ISO/IEC 29794-1.
+    """
     return _examine(Path(path))[1]
 
 
 def convert_quality_record(source: Path | str, target: Path | str) -> None:
-    """Each file is XML if its name ends in .xml, else binary."""
+    """Copy one image's quality scores between the binary and XML forms of ISO/IEC 29794-1.
+
+    Each file is XML if its name ends in .xml, and otherwise binary.
+    """
     blocks = read_quality_record(source)
     refuse_to_replace(target, source)
     write_quality_record(target, blocks)

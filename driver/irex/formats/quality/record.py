@@ -37,14 +37,26 @@ def examine_quality_record(path: Path) -> tuple[tuple[QualityBlock, ...], list[s
 
 
 def read_quality_record(path: Path | str) -> tuple[QualityBlock, ...]:
-    """XML if the name ends in .xml, else binary. A record that breaks any rule is refused."""
+    """Read one image's quality scores from a file of ISO/IEC 29794-1.
+
+    It is XML if the name ends in .xml, else binary. A record that breaks any rule is refused.
+
+    Examples:
+        >>> from irex.formats import QualityBlock, write_quality_record
+        >>> write_quality_record("eye.xml", [QualityBlock(score=74, vendor=15, algorithm=1)])
+        >>> read_quality_record("eye.xml")
+        (QualityBlock(score=74, vendor=15, algorithm=1),)
+    """
     blocks, faults = examine_quality_record(Path(path))
     raise_problems(faults)
     return blocks
 
 
 def write_quality_record(path: Path | str, blocks: Sequence[QualityBlock]) -> None:
-    """XML if the name ends in .xml, else binary. Blocks that break any rule are refused."""
+    """Save one image's quality scores as a file of ISO/IEC 29794-1.
+
+    It is XML if the name ends in .xml, else binary. Blocks that break any rule are refused.
+    """
     path = Path(path)
     raise_problems(
         [f"{path}: not written: {fault} (7.1)" for fault in quality_block_faults(blocks)]

@@ -21,7 +21,10 @@ _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 @dataclass(frozen=True, slots=True)
 class QualitySet:
-    """A test set. `scores` goes by the sample's name; NaN is a failed attempt."""
+    """The scores of one named set of images in a `QualityReport`.
+
+    `scores` goes by the sample's name, and NaN is a failed attempt.
+    """
 
     name: str
     scores: Mapping[str, float]
@@ -30,7 +33,11 @@ class QualitySet:
 
 @dataclass(frozen=True, slots=True)
 class QualityReport:
-    """`lowest` and `highest` are the least and the most that the algorithm can give."""
+    """One algorithm's quality scores for whole sets of images, as a vendor publishes them.
+
+    `lowest` and `highest` are the least and the most that the algorithm can give (ISO/IEC 29794-1,
+    clause 7.5).
+    """
 
     vendor: int
     algorithm: int
@@ -40,7 +47,10 @@ class QualityReport:
 
 
 def read_quality_report(path: Path | str) -> QualityReport:
-    """A value of NaN is a failed attempt, and so is 255 where it lies outside the range."""
+    """Read a vendor's XML file of quality scores for sets of images (ISO/IEC 29794-1, 7.5).
+
+    A value of NaN is a failed attempt, and so is 255 where it lies outside the range.
+    """
     report, faults = examine_quality_report(Path(path), read_xml(Path(path)))
     raise_problems(faults)
     return report
@@ -53,7 +63,11 @@ def examine_quality_report(path: Path, root: Element) -> tuple[QualityReport, li
 
 
 def write_quality_report(path: Path | str, report: QualityReport) -> None:
-    """Laid out as Annex B.2 is. That has no form for a failed attempt, which is written NaN."""
+    """Save an algorithm's quality scores for sets of images as XML.
+
+    The layout is that of ISO/IEC 29794-1, Annex B.2. That has no form for a failed attempt, which
+    is written NaN.
+    """
     header = {
         "xmlns:iso": NAMESPACE,
         _VENDOR: str(report.vendor),

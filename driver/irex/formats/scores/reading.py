@@ -45,7 +45,10 @@ def read_scores(
     trials: Paths = (),
     part: Values = (),
 ) -> list[ScoreSet]:
-    """One score set for each of `files`, then one for each pair of `genuine` and `impostor` lists.
+    """Read the score files of other tools, in whatever form they have.
+
+    Returns a `ScoreSet` for each of `files`, then one for each pair of `genuine` and `impostor`
+    lists.
 
     A file's form is told from its content. `mask`, and the sigsets `target` and `query`, belong
     to the BEE matrices among `files`: one for all of them, or one for each. The sense is `sense`,
@@ -56,6 +59,14 @@ def read_scores(
     `columns`, `where`, `code_column`, `histogram`, `trials` and `part` take what the options of
     `irex scores` take (docs/scores.md). `ScoreSet.how_read` says how a file was read. Scores go
     into a temporary file, so memory does not grow with the rows, unless they are joined to trials.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> rows = "label,score\\ngenuine,91\\ngenuine,78\\nimpostor,12\\nimpostor,30\\n"
+        >>> _ = Path("acme.csv").write_text(rows)
+        >>> [acme] = read_scores(["acme.csv"], sense="similarity")
+        >>> acme.name, acme.scores(genuine=True).tolist()
+        ('acme', [91.0, 78.0])
     """
     for option, value, known in (
         ("sense", sense, Sense),

@@ -22,7 +22,9 @@ _IN_MEMORY_BYTES = 1 << 22
 
 
 class Comparisons(NamedTuple):
-    """A run of comparisons of one class. `scores` are in the file's own sense; NaN is a failure.
+    """A block of a `ScoreSet`'s genuine or impostor scores, with who was compared in each.
+
+    `scores` are in the file's own sense, and NaN is a failure.
 
     `subjects` and `samples` have a row for each score, enrollment then verification, and hold
     places in `ScoreSet.names`. Either is None if the file does not give it. A sample is an image
@@ -112,6 +114,7 @@ class ScoreSet:
         }
 
     def count(self, genuine: bool) -> int:
+        """The number of genuine, or else impostor, comparisons. Failed ones are included."""
         return self._classes[genuine].scores.size
 
     def scores(self, genuine: bool) -> Scores:
@@ -119,7 +122,7 @@ class ScoreSet:
         return np.concatenate(list(self.score_blocks(genuine)))
 
     def score_blocks(self, genuine: bool) -> Iterator[Scores]:
-        """The same, a block at a time."""
+        """What `scores` gives, a block at a time."""
         for block in self._classes[genuine].scores.blocks():
             yield without(block, self.failure_values)
 

@@ -65,7 +65,9 @@ def add_up(terms: Sequence[Term], scores: Sequence[Scores], require_all: bool = 
 
 
 def normalize(record: FusionRecord, scores: ArrayLike, rule: Rule = "impostor-cdf") -> Scores:
-    """Scores in the record's sense, as dissimilarities on a scale that all matchers share.
+    """Turn a matcher's scores into dissimilarities on a scale that all matchers share.
+
+    The scores are in the record's sense. The clauses below are those of ISO/IEC 29159-1.
 
     "z-score" is (x − location) / scale of the impostors (8.3), negated for similarities.
     "impostor-cdf" is the FMR that the record gives for the score: N(x) for distances and 1 − N(x)
@@ -83,12 +85,21 @@ def fuse(
     *,
     require_all: bool = False,
 ) -> Scores:
-    """The sum of each matcher's `normalize`d scores: a dissimilarity, ready for `evaluate`.
+    """Combine several matchers' scores into one dissimilarity for each comparison.
+
+    It is the sum of what `normalize` gives for each, and is ready for `irex.metrics.evaluate`.
 
     `scores` has an array for each record, in that record's sense, all for the same comparisons.
     A failed score (NaN) adds what says nothing: a z-score of 0, an FMR of ½, a log FMR of −1, or
     a likelihood ratio of 1. The fused comparison fails if all its scores did, or with
     `require_all` if any did.
+
+    Examples:
+        >>> from irex.metrics.fusion import fit_record
+        >>> iris = fit_record(None, [0.4, 0.5, 0.6], "distance", types=[1]).record
+        >>> face = fit_record(None, [10, 20, 30], "similarity", types=[1]).record
+        >>> fuse([iris, face], [[0.2, 0.5], [60, 10]], "z-score").round(6).tolist()
+        [-7.0, 1.0]
     """
     columns = [np.asarray(each, np.float64) for each in scores]
     if not records or len(records) != len(columns):

@@ -77,7 +77,9 @@ def convert_record(
     points: int | None = None,
     knots: int | None = None,
 ) -> FusionRecord:
-    """A record of exactly these types. One that is missing is derived from the fullest present.
+    """Make a fusion record of exactly these types from another.
+
+    A type that is missing is derived from the fullest present.
 
     To or from Type 1, this gives the warning of A.3; promotion assumes a normal distribution.
     A type that is present is kept as it is, unless it has more than `points` or `knots`, or other

@@ -47,7 +47,10 @@ class FitError(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Fit:
-    """`errors` has one entry for each distribution of Types 2 and 3."""
+    """The fusion record that `fit_record` made, and how closely it follows the scores.
+
+    `errors` has one entry for each distribution of Types 2 and 3.
+    """
 
     record: FusionRecord
     errors: tuple[FitError, ...]
@@ -97,13 +100,21 @@ def fit_record(
     knots: int | None = None,
     prenormalized: bool = False,
 ) -> Fit:
-    """Describe a matcher's scores, which are in its own `sense`. Either class may be None.
+    """Make a fusion record of the distributions of a matcher's scores.
+
+    The scores are in the matcher's own `sense`. Either class may be None.
 
     Type 1 holds the mean and the sample standard deviation, or the median and 1.4826·MAD. Type 2
     holds the empirical CDF, thinned to at most `points` if that is given. Type 3 holds a monotone
     spline of at most `knots` knots. `prenormalized` declares the impostor scores uniform on [0, 1].
     NaN and infinite scores are left out. As in `evaluate`, a class may be a function that yields
     blocks. The header has its defaults; `dataclasses.replace` changes them.
+
+    Examples:
+        >>> fit = fit_record(genuine=[0.1, 0.2, 0.3], impostor=[0.4, 0.5, 0.6], types=[1])
+        >>> impostor = fit.record.distributions("impostor")[1]
+        >>> round(impostor.location.value, 6), round(impostor.scale.value, 6)
+        (0.5, 0.1)
     """
     recipe = Recipe(sorted(set(types)), statistics, points, knots)
     given = zip(codes.CLASSES, (impostor, genuine), strict=True)

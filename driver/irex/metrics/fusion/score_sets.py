@@ -33,7 +33,9 @@ class _Class(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class FusedScores:
-    """Fused dissimilarities. `parts` has each input's genuine and impostor dissimilarities.
+    """Several matchers' scores combined into one dissimilarity, from `fuse_score_sets`.
+
+    `parts` has each input's genuine and impostor dissimilarities.
 
     All are for the same comparisons, in the same order.
     """
@@ -45,7 +47,7 @@ class FusedScores:
     _ids: tuple[dict[str, _Keys], ...]
 
     def evaluations(self, fmr: Sequence[float] = (1e-3, 1e-4)) -> list[Evaluation]:
-        """Of each part, and last of the fused scores."""
+        """The error rates of each part, and last of the fused scores."""
         return [evaluate(*each, fmr) for each in (*self.parts, (self.genuine, self.impostor))]
 
     def write_csv(self, path: Path | str) -> None:
@@ -73,7 +75,9 @@ def fuse_score_sets(
     *,
     require_all: bool = False,
 ) -> FusedScores:
-    """`fuse`, for sets from `irex.formats.read_scores`, each with its record. All are in memory.
+    """Combine sets from `irex.formats.read_scores` as `fuse` does, each by its record.
+
+    All their scores are held in memory.
 
     Comparisons are aligned by their sample names if the sets share these, else by their subjects,
     else by their order. One that is missing from a set counts as failed there.

@@ -27,7 +27,10 @@ _LONGEST_NAME = 180
 
 
 def list_conditions(folder: Path | str, where: Where | None = None) -> list[dict[str, Any]]:
-    """The conditions that `where` chooses, under the column names of accuracy.csv."""
+    """List what a campaign compared: each matcher with each choice of records and compression.
+
+    `where` is as in `export_campaign`. Each condition has the column names of accuracy.csv.
+    """
     return _chosen(open_stored(Path(folder)), where or {})
 
 

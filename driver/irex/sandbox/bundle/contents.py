@@ -17,7 +17,9 @@ FOLDER, LINK, EXECUTABLE = b"folder", b"link ", b" x"
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """A file, a link, or a folder without what matches `skip`. No folder above `path` is a link.
+    """One file, link or folder of a `Bundle`, with its hash.
+
+    A folder is without what matches `skip`. No folder above `path` is a link.
 
     `source` is where it is read from: `path`, unless the driver made it. `digest` is of names,
     contents, links and execute permissions. A file also has its `entry`.
@@ -33,15 +35,16 @@ class Part:
 
     @property
     def sha256(self) -> str:
-        """Of a file's content alone."""
+        """The hash of a file's content alone."""
         return self.entry.removesuffix(EXECUTABLE).decode()
 
 
 @dataclass(frozen=True, slots=True)
 class Bundle:
-    """Made by `gather`. It is small, and can be sent to other processes.
+    """An SDK's code and all that it may read, with their hashes, from `gather`.
 
-    `read` is what the user listed, and where its links lead. `key` names the private copy.
+    It is small, and can be sent to other processes. `read` is what the user listed, and where its
+    links lead. `key` names the private copy.
     """
 
     folder: Path
@@ -51,10 +54,12 @@ class Bundle:
 
     @property
     def digest(self) -> str:
-        """Of all that may be read. It is the same wherever the bundle lies."""
+        """A hash of all that may be read. It is the same wherever the bundle lies."""
         return self.digest_of(self.parts)
 
     def digest_of(self, parts: Iterable[Part]) -> str:
+        """Such a hash of just these parts."""
+
         def name(path: Path) -> Path:
             inside = path.is_relative_to(self.folder)
             return path.relative_to(self.folder) if inside else Path("..", path.name)
@@ -62,6 +67,7 @@ class Bundle:
         return digest(sorted((name(part.path), part.digest.encode()) for part in parts))
 
     def part(self, path: Path) -> Part:
+        """The part that has this path."""
         return next(part for part in self.parts if part.path == path)
 
 

@@ -17,7 +17,10 @@ def located(path: Path | str, base: Path | str = ".") -> Path:
 
 
 def config_of(folder: Path) -> list[Path]:
-    """The `config` of an SDK that is given as a folder is read without being listed."""
+    """Find the `config` in an SDK's folder, which it may read without that being listed.
+
+    The list is empty if `config` is absent or holds nothing.
+    """
     path = folder / "config"
     return [path] if os.path.isdir(path) and os.listdir(path) else []
 
@@ -35,7 +38,9 @@ def gather(
     skip: Sequence[str] = (),
     ignore: Sequence[str] = (),
 ) -> Bundle:
-    """Hash an SDK. Its copy is made by the first `Watch`. All paths are absolute.
+    """Hash an SDK's code and all that it may read, as a `Bundle`.
+
+    Its private copy is made later, when it is first used. All paths are absolute.
 
     `own` are its code's files and folders, without what matches `skip` from their top. They are
     copied, and so is what `read` lists within `folder`. The rest of `read` stays where it is, and
@@ -108,7 +113,11 @@ def _part(
 def check_privacy(
     readable: Iterable[Path], covered: Mapping[Path, str], entered: Mapping[Path, str] | None = None
 ) -> None:
-    """Refuse a path that is or holds one of `covered`, or lies in one of `entered` (the same)."""
+    """Raise `InputError` if a path that an SDK may read would show it something private.
+
+    That is a path that is or holds one of `covered`, or lies in one of `entered`, which is
+    `covered` by default. Both give a word for what each path is.
+    """
     entered = covered if entered is None else entered
     above = {os.path.dirname(path): what for path, what in covered.items()}
     above |= {str(parent): what for path, what in above.items() for parent in Path(path).parents}

@@ -33,10 +33,11 @@ class _Request(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Sdk:
-    """Made by `load_sdk`. `digest` covers its libraries and `readable`.
+    """A vendor's IREX 08 library that has been found and examined, from `load_sdk`.
 
-    `readable` is what it may read beyond its libraries and the system's: its `config`, and `read`.
-    `system_libraries` are the files that it loaded from this machine, the C library's aside.
+    `digest` is a hash of its libraries and of `readable`, which is what it may read beyond them and
+    the system's: its `config`, and `read`. `system_libraries` are the files that it loaded from
+    this machine, the C library's aside.
     """
 
     name: str
@@ -56,18 +57,26 @@ class Sdk:
 
     @property
     def template_option(self) -> int | None:
-        """1 or 2 (Table 11). An SDK that exports both is taken to have chosen 2."""
+        """1 if one function makes all templates; 2 if enrollment and verification have one each.
+
+        An SDK that exports both is taken to have chosen 2 (IREX 08, Table 11).
+        """
         if self.exports.issuperset(calls.ROLE_TEMPLATE.values()):
             return 2
         return 1 if calls.TEMPLATE in self.exports else None
 
     @property
     def is_matcher(self) -> bool:
+        """Whether it can make templates and compare them."""
         return self.template_option is not None and calls.MATCH in self.exports
 
     @property
     def classes(self) -> str:
-        """The highest classes of Table 4 that it completes: "X", "Y", "Z", "YZ" or none."""
+        """The highest classes of participation that it completes (IREX 08, Table 4).
+
+        "X" makes cropped records. "Y" also matches and makes masked ones, "Z" also matches and
+        makes polar ones, and "YZ" does both. It is empty without cropped records.
+        """
         if Kind.CROPPED not in self.kinds:
             return ""
         offered = {"Y": Kind.MASKED, "Z": Kind.POLAR}
@@ -111,6 +120,11 @@ def load_sdk(
     `read` lists the files and folders that it may read; a folder's `config` needs no listing.
     Relative paths start at `base`. `private` holds the real paths that it must not be able to
     read, each with a word for what it is.
+
+    Examples:
+        >>> sdk = load_sdk("stub:gabor")
+        >>> sdk.is_matcher, [int(kind) for kind in sdk.kinds]
+        (True, [3, 7, 16])
     """
     anywhere = str(spec) if str(spec).startswith("stub:") else str(located(spec, base))
     listed = tuple(located(path, base) for path in ([read] if isinstance(read, str) else read))

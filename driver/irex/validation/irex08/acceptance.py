@@ -35,7 +35,11 @@ def save_outputs(
     limits: Limits | None = None,
     read: Iterable[Path | str] = (),
 ) -> int:
-    """Write a hash of every record and template, and every score, as JSON. Returns how many."""
+    """Run an SDK on a manifest's images, and save what it gives for `compare_outputs`.
+
+    The file is JSON, with a hash of every record and template, and every score. Returns how many
+    outputs there are.
+    """
     output = Path(output)
     if output.exists():
         _read(output)  # Only an earlier file of outputs may be replaced.
@@ -52,7 +56,10 @@ def compare_outputs(
     limits: Limits | None = None,
     read: Iterable[Path | str] = (),
 ) -> list[str]:
-    """Make the saved outputs again, and list every difference."""
+    """Run an SDK on the images again, and list how it differs from the file of `save_outputs`.
+
+    This is how a lab accepts a vendor's SDK (IREX 08, A.3.4).
+    """
     theirs, ours = _read(Path(saved)), _outputs(sdk, Path(images), limits, read)
     if theirs["library"] != ours["library"]:
         warn(f"{sdk} is not the same file as the library that made {saved}, or reads other files")

@@ -99,7 +99,10 @@ def repeat_calls(
     limits: Limits | None = None,
     read: Iterable[Path | str] = (),
 ) -> list[str]:
-    """Make the saved calls again, and say what each did. `output` gets the last one's bytes."""
+    """Make again the faulty calls that `validate_sdk` saved, and say what each did.
+
+    `output` gets the bytes that the last one made.
+    """
     batch, inputs = _read_calls(Path(saved))
     loaded = load_sdk(sdk, limits=limits, read=read)
     warn_of_gaps(loaded.confinement)
