@@ -28,7 +28,6 @@ from irex.files import fill_standard_descriptors
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -61,7 +60,13 @@ def _options(
 ) -> None:
     """Evaluate iris recognition SDKs, after NIST's IREX 08 plan.
 
-    Exit status: 0 done, 1 a check found faults, 2 the input or the call is wrong.
+    The exit status is 0 when the work is done, 1 when a check found faults, and 2 when the input or
+    the call is wrong.
+
+    \b
+    Example:
+      irex demo
+      irex run study.toml -o results
     """
 
 

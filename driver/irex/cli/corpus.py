@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from irex.cli.record import Bits, Json, Size, parse_size, verdict
-from irex.cli.run import Jobs
 from irex.cli.terminal import print_json, printable, progress_display, tell
 from irex.errors import InputError
 
@@ -16,22 +15,59 @@ if TYPE_CHECKING:
 _ROWS_NAMED = 5
 _STRAYS_NAMED = 10
 
-app = typer.Typer(no_args_is_help=True, help="Make and check corpora and their manifests.")
+app = typer.Typer(
+    no_args_is_help=True,
+    help="""Make and check corpora and their manifests.
+
+    A corpus is a set of eye images. Its manifest is a CSV file that gives the path, subject and
+    eye of each.
+
+    \b
+    Example:
+      irex corpus scan images
+      irex corpus check images/manifest.csv
+    """,
+)
 
 
 @app.command()
 def synth(
     folder: Annotated[Path, typer.Argument(help="Where the images and manifest.csv go.")],
-    subjects: Annotated[int, typer.Option(help="Each has two eyes.")] = 20,
-    captures: Annotated[int, typer.Option(help="Images of each eye.")] = 4,
-    seed: int = 0,
+    subjects: Annotated[
+        int, typer.Option(metavar="N", help="How many people to draw, each with two eyes.")
+    ] = 20,
+    captures: Annotated[
+        int, typer.Option(metavar="N", help="How many images to draw of each eye.")
+    ] = 4,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same eyes.")] = 0,
     sensor: Annotated[
-        list[str] | None, typer.Option(help="LG2200 or PIER; may repeat. [default: both]")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="The camera to imitate: LG2200 or PIER. May be repeated. [default: both]",
+        ),
     ] = None,
-    difficulty: Annotated[float, typer.Option(help="0 gives clean, wide-open eyes.")] = 1.0,
-    jobs: Jobs = None,
+    difficulty: Annotated[
+        float,
+        typer.Option(
+            metavar="X", help="How poor the images are, from 0 (sharp and wide open) to 3."
+        ),
+    ] = 1.0,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            "-j", "--jobs", min=1, metavar="N", help="How many threads draw. [default: one a core]"
+        ),
+    ] = None,
 ) -> None:
-    """Make seeded synthetic eyes of known geometry."""
+    """Draw a corpus of synthetic eyes, with its manifest.
+
+    The eyes are for trying software. Error rates on them say nothing of real eyes.
+
+    \b
+    Example:
+      irex corpus synth eyes --subjects 50 --captures 3
+    """
     import os
 
     from irex.corpus.synthetic import write_corpus
@@ -53,26 +89,57 @@ def synth(
 
 @app.command()
 def scan(
-    folder: Annotated[Path, typer.Argument(help="The images, in any folders below it.")],
+    folder: Annotated[Path, typer.Argument(help="The folder that holds the images, at any depth.")],
     pattern: Annotated[
         str | None,
-        typer.Option(help="Such as '{subject}/{eye}/*.bmp'. [default: recognise the layout]"),
+        typer.Option(
+            metavar="TEXT",
+            help="Where the subject and the eye stand in a path, as in '{subject}/{eye}/*.bmp'. "
+            "[default: recognise the layout]",
+        ),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="[default: FOLDER/manifest.csv]")
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The manifest to write. [default: FOLDER/manifest.csv]",
+        ),
     ] = None,
     sigset: Annotated[
-        list[Path] | None, typer.Option(help="An ICE sigset that names the images; may repeat.")
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="An ICE sigset: an XML list of images and their subjects. May be repeated.",
+        ),
     ] = None,
-    sensor: Annotated[str | None, typer.Option(help="Of all images, such as LG2200.")] = None,
+    sensor: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The camera that took all the images, such as LG2200."),
+    ] = None,
     scan_type: Annotated[
-        str | None, typer.Option("--scan", help="Of all images: progressive or interlaced.")
+        str | None,
+        typer.Option(
+            "--scan",
+            metavar="TYPE",
+            help="How all the images were scanned: progressive or interlaced.",
+        ),
     ] = None,
     significant_bits: Bits = None,
     size: Size = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing manifest.")] = False,
 ) -> None:
-    """Write a manifest from a folder: by a pattern, or as CASIA, IIT Delhi, MMU, ICE or NIST."""
+    """Write a manifest of the images in a folder.
+
+    Subjects and eyes are read from the paths by --pattern, or from ICE sigsets. The layouts of
+    CASIA, IIT Delhi, MMU, ICE and NIST are recognised without either.
+
+    \b
+    Example:
+      irex corpus scan images
+      irex corpus scan images --pattern '{subject}/{eye}/*.bmp'
+    """
     from irex.corpus import scan_corpus
 
     found = scan_corpus(
@@ -113,16 +180,25 @@ def check(
     fmr: Annotated[
         list[float] | None,
         typer.Option(
-            metavar="X", help="A target FMR; may be repeated. [default: 0.01, 0.001, 0.0001]"
+            metavar="X",
+            help="A target false match rate, as a fraction. May be repeated. "
+            "[default: 0.01, 0.001, 0.0001]",
         ),
     ] = None,
     margin: Annotated[
-        float, typer.Option(metavar="X", help="The rise in FNMR that a study is to rule out.")
+        float,
+        typer.Option(
+            metavar="X", help="The rise in the false non-match rate that a study is to rule out."
+        ),
     ] = 0.01,
 ) -> None:
     """Report every problem of a corpus, and what it can show.
 
-    Decodes every image. Exit status 1 means faults.
+    It decodes every image. The exit status is 1 if there are faults.
+
+    \b
+    Example:
+      irex corpus check images/manifest.csv --fmr 0.001 --margin 0.02
     """
     from irex.corpus.check import check_corpus, reach_of
 

@@ -19,27 +19,39 @@ class Format(StrEnum):
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A finished results folder.")],
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Where to write. [default: DIR/export]")
+        Path | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FOLDER",
+            help="The folder to write into. [default: DIR/export]",
+        ),
     ] = None,
     formats: Annotated[
         list[Format] | None,
-        typer.Option("--format", help="What to write; may be repeated. [default: csv]"),
+        typer.Option("--format", help="The form to write. May be repeated. [default: csv]"),
     ] = None,
     where: Annotated[
         list[str] | None,
         typer.Option(
             "--where",
             metavar="COLUMN=VALUE",
-            help="Choose conditions, as in matcher=acme or kind=7; may be repeated.",
+            help="Choose conditions, as in matcher=acme or kind=7. May be repeated.",
         ),
     ] = None,
     list_only: Annotated[
         bool, typer.Option("--list", help="Show the chosen conditions, and write nothing.")
     ] = False,
 ) -> None:
-    """Write a campaign's scores, candidate lists and records for other tools.
+    """Write a campaign's scores and records for other tools.
 
-    Each condition is one file. An export names subjects and images, and its records show eyes.
+    Each condition is one file. The format "candidates" writes the candidate lists of searches. An
+    export names subjects and images, and its records show eyes.
+
+    \b
+    Example:
+      irex export results --list
+      irex export results -o shared --format parquet --where matcher=acme
     """
     wanted: dict[str, list[str]] = {}
     for term in where or ():

@@ -17,7 +17,19 @@ from irex.files import refuse_to_replace
 if TYPE_CHECKING:
     from irex.metrics.fusion import Fit
 
-app = typer.Typer(no_args_is_help=True, help="Fusion records of ISO/IEC 29159-1, and score fusion.")
+app = typer.Typer(
+    no_args_is_help=True,
+    help="""Describe matchers' scores in records, and fuse them.
+
+    A record in the fusion information format (FIF, ISO/IEC 29159-1) holds the distributions of
+    one matcher's genuine and impostor scores.
+
+    \b
+    Example:
+      irex fif write training.csv --type 3 -o iris.fif
+      irex fif show iris.fif
+    """,
+)
 
 
 class Statistics(StrEnum):
@@ -30,27 +42,35 @@ class Class(StrEnum):
     genuine = "genuine"
 
 
-Output = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The new record.")]
+Output = Annotated[
+    Path, typer.Option("-o", "--output", metavar="FILE", help="The fusion record to write.")
+]
 Types = Annotated[
     list[int],
     typer.Option(
         "--type",
         min=1,
         max=3,
-        help="1: location and scale; 2: the CDF as points; 3: as a spline. May be repeated.",
+        metavar="N",
+        help="How to store a distribution: 1 for its location and scale, 2 for points of its "
+        "cumulative distribution function (CDF), 3 for a spline of that. May be repeated.",
     ),
 ]
 StatisticsOption = Annotated[
-    Statistics, typer.Option(help="Type 1: mean and standard deviation, or median and MAD.")
+    Statistics,
+    typer.Option(
+        help="What Type 1 holds: the mean and standard deviation, "
+        "or the median and median absolute deviation."
+    ),
 ]
 Points = Annotated[
-    int | None, typer.Option(metavar="N", help="Type 2: thin to N points, keeping the tails.")
+    int | None, typer.Option(metavar="N", help="Thin Type 2 to N points, keeping the tails.")
 ]
 Knots = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Type 3: at most N knots. [default: as needed, up to 64]"),
+    typer.Option(metavar="N", help="Give Type 3 at most N knots. [default: as needed, up to 64]"),
 ]
-_QUALITY = "Of the database: 0 to 100; 254 is not computed, 255 failed."
+_QUALITY = "The quality of the {} images, 0 to 100. 254 means not computed, and 255 failed."
 
 
 @app.command()
@@ -64,18 +84,44 @@ def write(
     points: Points = None,
     knots: Knots = None,
     prenormalized: Annotated[
-        bool, typer.Option("--prenormalized", help="The impostor scores are uniform on 0 to 1.")
+        bool, typer.Option("--prenormalized", help="Declare the impostor scores uniform on 0 to 1.")
     ] = False,
-    biometric_type: Annotated[str, typer.Option(help="A CBEFF name or number.")] = "iris",
-    product: Annotated[int, typer.Option(help="The matcher's CBEFF product id.")] = 0,
-    product_version: int = 0,
-    database: Annotated[str, typer.Option(help="A name or number of Table 9.")] = "unspecified",
-    enrollment_quality: Annotated[int, typer.Option(help=_QUALITY)] = 254,
-    verification_quality: Annotated[int, typer.Option(help=_QUALITY)] = 254,
+    biometric_type: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="What was compared, such as iris or face, or its CBEFF code."
+        ),
+    ] = "iris",
+    product: Annotated[
+        int, typer.Option(metavar="N", help="The matcher's registered (CBEFF) product id.")
+    ] = 0,
+    product_version: Annotated[
+        int, typer.Option(metavar="N", help="The matcher's version number.")
+    ] = 0,
+    database: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="The database that gave the scores, such as 'ICE 2006', or its code "
+            "(ISO/IEC 29159-1, Table 9).",
+        ),
+    ] = "unspecified",
+    enrollment_quality: Annotated[
+        int, typer.Option(metavar="N", help=_QUALITY.format("enrollment"))
+    ] = 254,
+    verification_quality: Annotated[
+        int, typer.Option(metavar="N", help=_QUALITY.format("verification"))
+    ] = 254,
 ) -> None:
-    """Fit a record to one input of `irex scores`, or to a condition in a results folder.
+    """Fit a fusion record to one matcher's scores.
 
-    With a results folder, --where chooses the condition, as in --where matcher=acme.
+    The scores are one input of `irex scores`, or a results folder. In a folder, --where chooses the
+    condition.
+
+    \b
+    Example:
+      irex fif write training.csv --type 3 -o iris.fif
+      irex fif write results --where matcher=acme --type 2 -o acme.fif
     """
     from irex.formats.fusion import codes, write_fif
     from irex.metrics.fusion import fit_record
@@ -152,12 +198,21 @@ def convert(
     types: Types,
     output: Output,
     statistics: Annotated[
-        Statistics | None, typer.Option(help="For Type 1. [default: as it is, or else mean]")
+        Statistics | None,
+        typer.Option(help="The statistics that Type 1 holds. [default: as it is, or else mean]"),
     ] = None,
     points: Points = None,
     knots: Knots = None,
 ) -> None:
-    """Promote or demote a record to other types, or make it smaller."""
+    """Change a fusion record's types, or make it smaller.
+
+    A type that the record lacks is derived from the fullest that it has. From Type 1, that assumes
+    a normal distribution.
+
+    \b
+    Example:
+      irex fif convert iris.fif --type 2 --points 64 -o small.fif
+    """
     from irex.formats.fusion import read_fif, write_fif
     from irex.metrics.fusion import convert_record
 

@@ -24,9 +24,15 @@ def fuse(
     inputs: ScoreInputs,
     records: Annotated[
         list[Path],
-        typer.Option("--record", metavar="FILE", help="One for each input, in the same order."),
+        typer.Option(
+            "--record",
+            metavar="FILE",
+            help="A matcher's fusion record. Give one for each input, in the same order.",
+        ),
     ],
-    rule: Annotated[Rule, typer.Option(help="What is added up.")] = Rule.likelihood_ratio,
+    rule: Annotated[
+        Rule, typer.Option(help="What each score is turned into before they are added.")
+    ] = Rule.likelihood_ratio,
     require_all: Annotated[
         bool, typer.Option("--require-all", help="A comparison fails if any of its scores did.")
     ] = False,
@@ -36,14 +42,27 @@ def fuse(
     ] = None,
     fmr: Annotated[
         list[float] | None,
-        typer.Option(metavar="X", help="A target FMR; may be repeated. [default: 0.001, 0.0001]"),
+        typer.Option(
+            metavar="X",
+            help="A target false match rate, as a fraction. May be repeated. "
+            "[default: 0.001, 0.0001]",
+        ),
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the fused DET beside its parts.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the fused DET curve beside each matcher's."),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Fuse several matchers' scores for the same comparisons, each by its record."""
+    """Fuse several matchers' scores for the same comparisons.
+
+    Each matcher's record puts its scores on a common scale, and these are added. The fused score is
+    a distance. Its error rates are printed beside those of each matcher.
+
+    \b
+    Example:
+      irex fif fuse a.csv b.csv --record a.fif --record b.fif -o fused.csv
+    """
     from irex.formats.fusion import read_fif
     from irex.metrics.fusion import fuse_score_sets
 

@@ -16,7 +16,14 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def show(file: RecordFile, as_json: Json = False) -> None:
-    """Print a record's fields. The JSON also has every point, knot and coefficient."""
+    """Print a fusion record's fields.
+
+    The JSON also has every point, knot and coefficient.
+
+    \b
+    Example:
+      irex fif show iris.fif --json
+    """
     from irex.formats.fusion import describe_fif, read_fif
 
     record = read_fif(file)
@@ -71,7 +78,15 @@ def _in_words(facts: dict[str, Any]) -> str:
 
 
 def check(file: RecordFile, as_json: Json = False) -> None:
-    """List a record's faults, each with its offset and clause. Exit status 1 if it has any."""
+    """List a fusion record's faults.
+
+    Each has its byte offset and its clause of ISO/IEC 29159-1. The exit status is 1 if there are
+    any.
+
+    \b
+    Example:
+      irex fif check iris.fif
+    """
     from irex.formats.fusion import check_fif
     from irex.formats.fusion.decoding import fif_bytes
 
@@ -90,10 +105,18 @@ def check(file: RecordFile, as_json: Json = False) -> None:
 def plot(
     file: RecordFile,
     output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FILE", help="A .pdf, .svg or .png file.")
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="The plot to write: .pdf, .svg or .png."
+        ),
     ],
 ) -> None:
-    """Draw a record's CDFs, densities and error rates."""
+    """Draw a fusion record's distributions and error rates.
+
+    \b
+    Example:
+      irex fif plot iris.fif -o iris.pdf
+    """
     from irex.formats.fusion import read_fif
     from irex.report import plot_fif
 
@@ -105,11 +128,22 @@ def plot(
 def evaluate(
     file: RecordFile,
     scores: Annotated[
-        list[float], typer.Argument(metavar="SCORE...", help="Put -- before a negative one.")
+        list[float],
+        typer.Argument(
+            metavar="SCORE...", help="The scores to look up. Put -- before a negative one."
+        ),
     ],
     as_json: Json = False,
 ) -> None:
-    """The CDF and the density of each distribution at given scores. Type 1 is taken as normal."""
+    """Print a fusion record's distributions at given scores.
+
+    For each distribution it gives the density, and the CDF: the share of scores at or below the
+    given one. Type 1 is taken to be normal.
+
+    \b
+    Example:
+      irex fif evaluate iris.fif 0.32 0.45
+    """
     from irex.formats.fusion import read_fif
     from irex.metrics.fusion import cdf, density
 

@@ -7,15 +7,33 @@ from irex.cli.terminal import printable, progress_display
 from irex.cli.validate import NoConfine, Read
 from irex.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, help="Use an SDK as an ICE 2006 executable.")
+app = typer.Typer(
+    no_args_is_help=True,
+    help="""Use an SDK as an ICE 2006 executable.
 
-Sdk = Annotated[str, typer.Option("--sdk", help="A library, its folder, or a stub's name.")]
+    In NIST's Iris Challenge Evaluation (ICE), an algorithm is a program that reads two XML
+    lists of images, called sigsets, and writes a matrix of scores.
+
+    \b
+    Example:
+      irex ice package --sdk vendor/libIREX.so -o acme
+    """,
+)
+
+Sdk = Annotated[
+    str,
+    typer.Option(
+        "--sdk", metavar="SDK", help="A library, its folder, or a reference SDK such as stub:gabor."
+    ),
+]
 
 
 @app.command()
 def run(
     sdk: Sdk,
-    parameters: Annotated[Path, typer.Argument(help="The parameter file.")],
+    parameters: Annotated[
+        Path, typer.Argument(help="The XML parameter file, which names the sensors and the log.")
+    ],
     image_dir: Annotated[str, typer.Argument(help="The folder that the sigsets' names start in.")],
     # Not paths: the matrix repeats these two exactly as they were given.
     target: Annotated[str, typer.Argument(help="The sigset to enroll: the columns.")],
@@ -30,9 +48,15 @@ def run(
     read: Read = None,
     no_confine: NoConfine = False,
 ) -> None:
-    """Compare every query with every target, as an ICE 2006 executable does.
+    """Compare every query with every target, and write the matrix.
 
-    A cell is the mean dissimilarity of the eyes that two signatures share, or FLT_MAX on failure.
+    It takes the arguments of an ICE 2006 executable. A sigset is an XML list of signatures, each
+    with one subject's images. A cell is the mean dissimilarity of the eyes that two signatures
+    share, or the largest float (FLT_MAX) on failure.
+
+    \b
+    Example:
+      irex ice run --sdk stub:gabor run.xml images target.xml query.xml out.mtx
     """
     from irex.ice import run_ice
     from irex.sdk import Limits
@@ -51,12 +75,22 @@ def run(
 def package(
     sdk: Sdk,
     output: Annotated[
-        Path, typer.Option("-o", "--output", help="A new folder, named for the algorithm.")
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FOLDER", help="A new folder, named for the algorithm."
+        ),
     ],
     read: Read = None,
     no_confine: NoConfine = False,
 ) -> None:
-    """Lay out ICE 2006's bin, lib, output and temp around an SDK."""
+    """Package an SDK as an ICE 2006 submission.
+
+    The new folder has bin, lib, output and temp. The executable in bin takes the folder's name.
+
+    \b
+    Example:
+      irex ice package --sdk vendor/libIREX.so -o acme
+    """
     from irex.ice import package_sdk
     from irex.sdk import Limits
 

@@ -10,17 +10,37 @@ from irex.errors import InputError
 from irex.files import refuse_to_replace
 
 app = typer.Typer(
-    no_args_is_help=True, help="Quality records, reports and scores (ISO/IEC 29794-1)."
+    no_args_is_help=True,
+    help="""Read, check and judge image quality scores.
+
+    A quality record holds the scores of one image, and a vendor report holds one algorithm's
+    scores of many. Both are defined by ISO/IEC 29794-1, whose clauses these commands cite.
+
+    \b
+    Example:
+      irex quality summary results --by subject
+    """,
 )
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Output = Annotated[Path, typer.Option("-o", "--output", help="The file to write.")]
-Csv = Annotated[Path | None, typer.Option("-o", "--output", help="Write a CSV file instead.")]
+Output = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The file to write.")]
+Csv = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE", help="Write a CSV file, and print no table."),
+]
 Results = Annotated[Path, typer.Argument(help="A results folder.")]
 Scored = Annotated[Path, typer.Argument(help="A results folder, or a vendor quality report.")]
-Source = Annotated[str | None, typer.Option(help="Whose scores, in a results folder.")]
+Source = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="Whose quality scores to use, if a results folder has several."
+    ),
+]
 Dataset = Annotated[
-    str | None, typer.Option(help="The data set's name. [default: the campaign's or test set's]")
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The data set's name. [default: the campaign's or test set's]"
+    ),
 ]
 
 
@@ -28,7 +48,14 @@ Dataset = Annotated[
 def convert(
     file: Annotated[Path, typer.Argument(help="A quality record.")], output: Output
 ) -> None:
-    """Convert a quality record. A file named .xml is XML (7.2); any other is binary (7.1)."""
+    """Convert a quality record between binary and XML.
+
+    A file named .xml is XML (clause 7.2), and any other is binary (clause 7.1).
+
+    \b
+    Example:
+      irex quality convert quality.bin -o quality.xml
+    """
     from irex.formats import convert_quality_record
 
     convert_quality_record(file, output)
@@ -39,7 +66,14 @@ def check(
     files: Annotated[list[Path], typer.Argument(help="Quality records or vendor reports.")],
     json: Json = False,
 ) -> None:
-    """List every fault, with its place and clause."""
+    """List the faults of quality records and vendor reports.
+
+    Each has its place and its clause of ISO/IEC 29794-1. The exit status is 1 if there are any.
+
+    \b
+    Example:
+      irex quality check quality.bin report.xml
+    """
     from irex.formats import check_quality_file
 
     found = [(file, check_quality_file(file)) for file in files]
@@ -57,7 +91,12 @@ def show(
     file: Annotated[Path, typer.Argument(help="A quality record or a vendor report.")],
     json: Json = False,
 ) -> None:
-    """Print the blocks of a record, or the scores of a vendor report."""
+    """Print the scores in a quality record or a vendor report.
+
+    \b
+    Example:
+      irex quality show report.xml --json
+    """
     from irex.formats import QualityReport
     from irex.formats.quality.files import read_quality_file
     from irex.formats.quality.record import SC37
@@ -100,11 +139,31 @@ def report(
     output: Output,
     source: Source = None,
     dataset: Dataset = None,
-    location: Annotated[str, typer.Option(help="Where the test set is published.")] = "",
-    vendor: Annotated[int | None, typer.Option(help="[default: as in the records]")] = None,
-    algorithm: Annotated[int | None, typer.Option(help="[default: as in the records]")] = None,
+    location: Annotated[
+        str, typer.Option(metavar="TEXT", help="Where the test set is published.")
+    ] = "",
+    vendor: Annotated[
+        int | None,
+        typer.Option(
+            metavar="ID",
+            help="The id of the quality algorithm's vendor. [default: as in the records]",
+        ),
+    ] = None,
+    algorithm: Annotated[
+        int | None,
+        typer.Option(
+            metavar="ID", help="The id of the quality algorithm. [default: as in the records]"
+        ),
+    ] = None,
 ) -> None:
-    """Write one source's scores as a vendor quality report (7.5, Annex B)."""
+    """Write a campaign's quality scores as a vendor report.
+
+    The report is XML, and holds the scores of one source (ISO/IEC 29794-1, clause 7.5 and Annex B).
+
+    \b
+    Example:
+      irex quality report results --source acme -o report.xml
+    """
     from dataclasses import replace
 
     from irex.campaign.studies.quality_results import campaign_quality_report
@@ -125,14 +184,31 @@ def report(
 def summary(
     path: Scored,
     by: Annotated[
-        list[str] | None, typer.Option(help="A manifest column, such as subject; may repeat.")
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN",
+            help="Group by this column of the manifest, such as subject. May be repeated.",
+        ),
     ] = None,
     source: Source = None,
-    manifest: Annotated[Path | None, typer.Option(help="Columns for a vendor report.")] = None,
+    manifest: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="The manifest whose columns group a vendor report's images."
+        ),
+    ] = None,
     output: Csv = None,
     json: Json = False,
 ) -> None:
-    """Summarise scores, with failed ones counted apart (7.3.5)."""
+    """Summarise quality scores, overall and by group.
+
+    Failed scores are counted apart (ISO/IEC 29794-1, clause 7.3.5).
+
+    \b
+    Example:
+      irex quality summary results --by subject
+      irex quality summary report.xml --manifest manifest.csv --by sensor
+    """
     from irex.campaign.studies.quality_results import summarise_quality
     from irex.results.columns import COLUMNS
 
@@ -146,13 +222,22 @@ def summary(
 def discard(
     folder: Results,
     report: Annotated[
-        list[Path] | None, typer.Option(help="A vendor quality report to judge too; may repeat.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A vendor quality report to judge too. May be repeated."),
     ] = None,
     json: Annotated[
         bool, typer.Option("--json", help="Print JSON, with curves and bands.")
     ] = False,
 ) -> None:
-    """Show how far discarding comparisons of low quality lowers FNMR."""
+    """Show whether low quality scores predict errors.
+
+    It gives the false non-match rate (FNMR) before and after the tenth of comparisons with the
+    lowest quality is discarded. A gain of 0 is no better than chance, and 1 is ideal.
+
+    \b
+    Example:
+      irex quality discard results --report report.xml
+    """
     from irex.campaign.studies.quality_results import assess_quality
     from irex.metrics import Rate
 
@@ -180,7 +265,14 @@ def discard(
 
 @app.command()
 def fit(path: Scored, output: Output, source: Source = None, dataset: Dataset = None) -> None:
-    """Save a data set's scores, to rank other scores against (clause 8)."""
+    """Save a data set's scores, to rank other scores against.
+
+    `irex quality normalise` reads the file (ISO/IEC 29794-1, clause 8).
+
+    \b
+    Example:
+      irex quality fit results --source acme --dataset 'Lab A' -o acme.json
+    """
     from irex.campaign.studies.quality_results import fit_normalisation
 
     made = fit_normalisation(path, output, source=source, dataset=dataset)
@@ -193,12 +285,26 @@ def normalise(
     path: Annotated[
         Path | None, typer.Argument(help="A results folder, or a vendor quality report.")
     ] = None,
-    score: Annotated[list[float] | None, typer.Option(help="A bare score; may repeat.")] = None,
+    score: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="X", help="A score to rank, in place of a folder or a report. May be repeated."
+        ),
+    ] = None,
     source: Source = None,
     output: Csv = None,
     json: Json = False,
 ) -> None:
-    """Give each score its percentile rank in a saved data set (clause 8)."""
+    """Give each score its percentile rank in a saved data set.
+
+    Ranks run from 0 to 100, so those of different algorithms can be compared (ISO/IEC 29794-1,
+    clause 8).
+
+    \b
+    Example:
+      irex quality normalise acme.json results --source acme -o ranks.csv
+      irex quality normalise acme.json --score 74
+    """
     from irex.campaign.studies.quality_results import normalise_quality
 
     if bool(path) == bool(score):

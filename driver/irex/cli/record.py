@@ -9,7 +9,16 @@ from irex.cli.terminal import print_json, print_table, printable
 
 app = typer.Typer(
     no_args_is_help=True,
-    help="Look into iris records: IREX '015', ISO/IEC 19794-6, and ANSI/NIST-ITL Type-17.",
+    help="""Show, check, extract and convert iris records.
+
+    A record is a file that holds eye images and facts about them. These commands read IREX 08
+    records (version '015'), ISO/IEC 19794-6 of 2005 and 2011, and ANSI/NIST-ITL Type-17.
+
+    \b
+    Example:
+      irex record convert eye.png -o eye.iso --eye left
+      irex record show eye.iso
+    """,
 )
 
 
@@ -21,11 +30,19 @@ class Side(StrEnum):
 File = Annotated[Path, typer.Argument(help="An iris record.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Size = Annotated[
-    str | None, typer.Option(metavar="WxH", help="Of headerless rasters, such as 640x480.")
+    str | None,
+    typer.Option(
+        metavar="WxH", help="The width and height of images without a header, such as 640x480."
+    ),
 ]
 Bits = Annotated[
     int | None,
-    typer.Option(min=8, max=16, help="In use in 16-bit pixels. [default: infer for each image]"),
+    typer.Option(
+        min=8,
+        max=16,
+        metavar="N",
+        help="How many bits of a 16-bit pixel are in use. [default: infer for each image]",
+    ),
 ]
 
 
@@ -47,7 +64,14 @@ def _eye_code(side: Side | None) -> int | None:
 
 @app.command()
 def show(file: File, as_json: Json = False) -> None:
-    """Print a record's fields, and the real parameters of a JPEG 2000 image."""
+    """Print a record's fields.
+
+    For a JPEG 2000 image it also prints how the stream was really coded.
+
+    \b
+    Example:
+      irex record show eye.iso --json
+    """
     from irex.formats import read_record
     from irex.imaging import describe_record
 
@@ -82,7 +106,14 @@ def _text(value: Any) -> str:
 
 @app.command()
 def check(file: File, as_json: Json = False) -> None:
-    """Check a record's fields and pixels. Exit status 1 means faults; warnings leave it 0."""
+    """Check a record's fields and pixels.
+
+    The exit status is 1 if there are faults. Warnings leave it 0.
+
+    \b
+    Example:
+      irex record check eye.iso
+    """
     from irex.validation import check_record_file
 
     findings = check_record_file(file)
@@ -118,16 +149,31 @@ def extract(
         typer.Option(
             "--output",
             "-o",
-            help="A .png, .pgm, .bmp, .tif or .raw file; or .jpg or .jp2 for the stream as stored.",
+            metavar="FILE",
+            help="The image to write: .png, .pgm, .bmp, .tif or .raw; "
+            "or .jpg or .jp2 for the stream as stored.",
         ),
     ],
-    eye: Annotated[Side | None, typer.Option(case_sensitive=False, help="Of two eyes.")] = None,
-    image: Annotated[int | None, typer.Option(help="Of several images, counting from 1.")] = None,
+    eye: Annotated[
+        Side | None,
+        typer.Option(case_sensitive=False, help="Which eye to take, if the record has both."),
+    ] = None,
+    image: Annotated[
+        int | None, typer.Option(metavar="N", help="Which image to take, counting from 1.")
+    ] = None,
     boundaries: Annotated[
-        bool, typer.Option("--boundaries", help="Draw ellipses, chain codes and polar circles.")
+        bool,
+        typer.Option(
+            "--boundaries", help="Draw the stored boundaries of the pupil and iris over the image."
+        ),
     ] = False,
 ) -> None:
-    """Write a record's image to a file, with its boundaries drawn over it if asked."""
+    """Write a record's image to an image file.
+
+    \b
+    Example:
+      irex record extract crop.iir -o crop.png --boundaries
+    """
     from irex.imaging import extract_image
 
     legend = extract_image(file, output, eye=_eye_code(eye), number=image, boundaries=boundaries)
@@ -138,16 +184,29 @@ def extract(
 @app.command()
 def convert(
     source: Annotated[Path, typer.Argument(help="An image, or a record of any version.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The record to write.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The record to write.")
+    ],
     budget: Annotated[
-        int | None, typer.Option("--bytes", min=1, help="A hard limit on the whole record.")
+        int | None,
+        typer.Option(
+            "--bytes", min=1, metavar="N", help="The most bytes that the whole record may take."
+        ),
     ] = None,
     codec: Annotated[
-        str | None, typer.Option(help="png, jpeg2000 or raw. [default: png; jpeg2000 with --bytes]")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="How to code the image: png, jpeg2000 or raw. "
+            "[default: png; jpeg2000 with --bytes]",
+        ),
     ] = None,
     eye: Annotated[
         Side | None,
-        typer.Option(case_sensitive=False, help="Labels an image, or picks one of two eyes."),
+        typer.Option(
+            case_sensitive=False,
+            help="Which eye an image shows, or which to take from a record of both.",
+        ),
     ] = None,
     size: Size = None,
     significant_bits: Bits = None,
@@ -155,11 +214,21 @@ def convert(
         str | None,
         typer.Option(
             metavar="DATE",
-            help="Such as 2024-05-31 or 2024-05-31T14:30Z. [default: the source's, or 1970-01-01]",
+            help="When the image was taken, as in 2024-05-31 or 2024-05-31T14:30Z. "
+            "[default: the source's, or 1970-01-01]",
         ),
     ] = None,
 ) -> None:
-    """Write an ISO/IEC 19794-6:2011 record, within a byte budget if asked."""
+    """Write an image or a record as ISO/IEC 19794-6:2011.
+
+    With --bytes, the image is compressed until the whole record fits. The coding is lossless
+    whenever that fits.
+
+    \b
+    Example:
+      irex record convert eye.png -o eye.iso --eye left
+      irex record convert masked.iir -o card.iso --bytes 3000
+    """
     from irex.imaging import convert_record
     from irex.records.capture_time import PLACEHOLDER
 

@@ -52,21 +52,42 @@ class ScoreInputs:
     """Each field is an option, and the argument of `irex.formats.read_scores` of that name."""
 
     files: Annotated[
-        _Paths, typer.Argument(metavar="FILE", help="Files that hold both classes.")
+        _Paths,
+        typer.Argument(
+            metavar="FILE",
+            help="Files that hold both genuine and impostor scores. Any score file may be "
+            "packed with gzip, bzip2 or xz, or be the one file in a tar or zip.",
+        ),
     ] = None
     genuine: Annotated[
-        _Paths, _option("--genuine", "FILE", "Genuine scores, the score last on each line.")
+        _Paths,
+        _option(
+            "--genuine", "FILE", "A file of genuine (same eye) scores, the score last on each line."
+        ),
     ] = None
     impostor: Annotated[
-        _Paths, _option("--impostor", "FILE", "Impostor scores, one file for each --genuine.")
+        _Paths,
+        _option("--impostor", "FILE", "A file of impostor scores. Give one for each --genuine."),
     ] = None
-    mask: Annotated[_Paths, _option("--mask", "FILE", "A BEE matrix's mask.")] = None
-    target: Annotated[_Paths, _option("--target", "FILE", "A BEE matrix's target sigset.")] = None
-    query: Annotated[_Paths, _option("--query", "FILE", "A BEE matrix's query sigset.")] = None
+    mask: Annotated[
+        _Paths,
+        _option(
+            "--mask", "FILE", "The mask that marks the genuine and impostor cells of a BEE matrix."
+        ),
+    ] = None
+    target: Annotated[
+        _Paths, _option("--target", "FILE", "The sigset (XML list) of a BEE matrix's columns.")
+    ] = None
+    query: Annotated[
+        _Paths, _option("--query", "FILE", "The sigset (XML list) of a BEE matrix's rows.")
+    ] = None
     sense: Annotated[
         SenseChoice | None,
         _option(
-            "--sense", None, "Low scores match, or high ones. [default: the file's, or inferred]"
+            "--sense",
+            None,
+            "Whether low scores match (distance) or high ones (similarity). "
+            "[default: the file's, or inferred]",
         ),
     ] = None
     names: Annotated[
@@ -74,7 +95,9 @@ class ScoreInputs:
     ] = None
     trials: Annotated[
         _Paths,
-        _option("--trials", "FILE", "Pairs of ids with their labels, to join to the scores."),
+        _option(
+            "--trials", "FILE", "A file of pairs of ids with their labels, to join to the scores."
+        ),
     ] = None
     columns: Annotated[
         list[str] | None,
@@ -97,10 +120,14 @@ class ScoreInputs:
         str | None, _option("--score-column", "COLUMN", "The column of scores, by name or number.")
     ] = None
     label_column: Annotated[
-        str | None, _option("--label-column", "COLUMN", "The column that tells the classes.")
+        str | None,
+        _option("--label-column", "COLUMN", "The column that tells genuine from impostor."),
     ] = None
     code_column: Annotated[
-        str | None, _option("--code-column", "COLUMN", "Return codes: any but 0 is a failure.")
+        str | None,
+        _option(
+            "--code-column", "COLUMN", "The column of return codes. Any code but 0 is a failure."
+        ),
     ] = None
     histogram: Annotated[
         HistogramChoice | None,

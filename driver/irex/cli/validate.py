@@ -17,7 +17,9 @@ NoConfine = Annotated[
 ]
 Read = Annotated[
     list[Path] | None,
-    typer.Option("--read", help="A file or folder that the SDK may read. Repeat it for more."),
+    typer.Option(
+        "--read", metavar="PATH", help="A file or folder that the SDK may read. May be repeated."
+    ),
 ]
 
 
@@ -40,22 +42,45 @@ def validate(
         ),
     ],
     images: Annotated[
-        Path | None, typer.Option(help="A manifest of real images, whose first 24 are added.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A manifest of real images, whose first 24 are tried too."
+        ),
     ] = None,
     output: Annotated[
-        Path, typer.Option("-o", "--output", help="Where the inputs of faulty calls are saved.")
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FOLDER", help="Where the inputs of faulty calls are saved."
+        ),
     ] = Path("irex-validation"),
-    call_seconds: Annotated[float, typer.Option(min=0.01, help="When a call counts as hung.")] = 10,
+    call_seconds: Annotated[
+        float,
+        typer.Option(min=0.01, metavar="X", help="The seconds after which a call counts as hung."),
+    ] = 10,
     read: Read = None,
     no_confine: NoConfine = False,
-    interpreter: Annotated[str, typer.Option(help="The Python that runs a Python matcher.")] = "",
+    interpreter: Annotated[
+        str, typer.Option(metavar="PATH", help="The Python that runs a Python matcher.")
+    ] = "",
     option: Annotated[
         list[str] | None,
-        typer.Option(help="NAME=VALUE for a Python matcher's constructor. Repeat it for more."),
+        typer.Option(
+            metavar="NAME=VALUE",
+            help="An argument for a Python matcher's constructor. May be repeated.",
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
 ) -> None:
-    """Check a library against the rules of IREX 08 or IREX 10, or try a Python matcher."""
+    """Check an SDK or a Python matcher, and say what to mend.
+
+    A library is held to the rules of IREX 08 or IREX 10, on synthetic eyes and on bad input. The
+    exit status is 1 if a check fails.
+
+    \b
+    Example:
+      irex validate vendor/libIREX.so
+      irex validate matcher.py:Matcher --option shifts=8
+    """
     from irex.sdk import Limits
     from irex.validation import validate_sdk
 
