@@ -103,7 +103,7 @@ def test_other_code_redoes_the_analysis_and_no_call(tmp_path, monkeypatch):
     exact = load_table(tmp_path / "out", "score_shift")
     assert not run_campaign(experiment, tmp_path / "out", jobs=1).work
     monkeypatch.setattr(keys, "analysis_code", lambda: "changed")
-    monkeypatch.setattr(tallies, "SAMPLED_CHANGES", 800)
+    monkeypatch.setattr(tallies, "SAMPLED", 800)
     work = run_campaign(experiment, tmp_path / "out", jobs=1).work
     assert set(work) == {"Checking images", "Baselines", "Error rates"}
     sampled = load_table(tmp_path / "out", "score_shift")

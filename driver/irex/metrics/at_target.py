@@ -18,11 +18,12 @@ from irex.metrics.intervals import (
     TAIL,
     Floats,
     Interval,
+    Rise,
     Sums,
     binomial_bounds,
     crowding,
     fnmr_bounds,
-    rise_bound,
+    without_dust,
 )
 from irex.metrics.ladder import Scores
 
@@ -70,10 +71,31 @@ def crowding_of(errors: BySubject, trials: BySubject) -> float:
     return crowding(Sums.of(errors.impostor, trials.impostor))
 
 
-def difference_interval(
+class Change(NamedTuple):
+    """A change in FNMR, seen from both sides."""
+
+    rise: Rise
+    fall: Rise
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(-self.fall.bound(), self.rise.bound())
+
+    def subjects_to_decide(self, margin: float) -> float:
+        """The subjects with which the interval would lie on one side of the margin.
+
+        It assumes that they fare as these did, so a real study of that size decides about half
+        of the time.
+        """
+        if self.rise.rate <= margin:
+            return self.rise.subjects_for(margin)
+        return self.fall.subjects_for(math.nextafter(-margin, -1))
+
+
+def change_of(
     other: MeasuredFnmr, reference: MeasuredFnmr, trials: Counts, shared_false_matches: int
-) -> Interval:
-    """Of the other's FNMR minus the reference's, on the same comparisons.
+) -> Change:
+    """The other's FNMR minus the reference's, on the same comparisons.
 
     As far as the same comparisons are the false matches of both, the two thresholds err together,
     and their noise cancels. A few shared ones may be chance.
@@ -84,9 +106,9 @@ def difference_interval(
         return math.sqrt(one * one + two * two - 2 * together * one * two)
 
     changes = other.errors - reference.errors
-    return Interval(
-        -rise_bound(-changes, trials, reach(other.down, reference.up)),
-        rise_bound(changes, trials, reach(other.up, reference.down)),
+    return Change(
+        Rise.of(changes, trials, reach(other.up, reference.down)),
+        Rise.of(-changes, trials, reach(other.down, reference.up)),
     )
 
 
@@ -126,7 +148,7 @@ def _worst(scores: Scores, subjects: NDArray[Any], errors: Counts) -> Sums:
 
 def _widened(rate: Any, fixed: tuple[Floats, Floats], down: Any, up: Any) -> tuple[Floats, Floats]:
     low, high = rate - np.hypot(rate - fixed[0], down), rate + np.hypot(fixed[1] - rate, up)
-    return np.where(low < 1e-12, 0.0, low), np.minimum(high, 1)
+    return without_dust(low), np.minimum(high, 1)
 
 
 def _errors_at(evaluation: Evaluation, false_matches: Any) -> Counts:

@@ -13,8 +13,8 @@ from irex.metrics.at_target import (
     BySubject,
     Counts,
     MeasuredFnmr,
+    change_of,
     crowding_of,
-    difference_interval,
     measure_fnmr,
 )
 from irex.metrics.curves import DetPoint, banded_points
@@ -63,6 +63,16 @@ def compare(
     numbers or names. NaN is a failed comparison. The other system is shown to be better if
     `interval.high` is below 0, and within a margin if it is at most that margin. The intervals are
     worked out and not drawn, so every `seed` gives the same.
+
+    Examples:
+        >>> import numpy as np
+        >>> subjects = np.array([(a, b) for a in range(100) for b in range(100)])
+        >>> genuine = subjects[:, 0] == subjects[:, 1]
+        >>> noise = np.random.default_rng(0).normal(size=len(subjects))
+        >>> old, new = noise - 2 * genuine, noise - 5 * genuine
+        >>> [found] = compare(old, new, genuine, subjects, fmr=[0.01])
+        >>> found.interval.high < 0  # The new system is shown to be better.
+        True
     """
     scores = [np.asarray(each, np.float64) for each in (reference, other)]
     same, names, size = np.asarray(genuine), np.asarray(subjects), scores[0].size
@@ -174,7 +184,7 @@ class Systems:
         return Difference(
             first.target_fmr,
             (second.fnmr.errors - first.fnmr.errors) / first.fnmr.trials,
-            difference_interval(after, before, self.trials.genuine, shared),
+            change_of(after, before, self.trials.genuine, shared).interval,
             before.interval,
             after.interval,
             first,

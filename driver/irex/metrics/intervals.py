@@ -7,6 +7,7 @@ spread can show a rare kind of subject whom the corpus lacks, so each bound leav
 Subjects lie along the last axis of an array. Those without trials are ignored.
 """
 
+import bisect
 import math
 from typing import Any, NamedTuple, Self
 
@@ -21,6 +22,7 @@ TAIL = 0.025
 _UNSEEN_SUBJECTS = 2.5
 # For FMR, the unseen subjects match this many times as often as the others.
 _PRONE = 30
+_MOST_SUBJECTS = 10**7
 
 Floats = NDArray[np.float64]
 
@@ -77,14 +79,14 @@ def binomial_interval(errors: float, trials: float) -> Interval:
 
 def binomial_bounds(errors: Any, trials: Any) -> tuple[Floats, Floats]:
     low = np.where(errors > 0, special.betaincinv(errors, trials - errors + 1, TAIL), 0)
-    return _without_dust(low), _binomial_high(errors, trials)
+    return without_dust(low), _binomial_high(errors, trials)
 
 
 def _binomial_high(errors: Any, trials: Any) -> Floats:
     return np.where(errors < trials, special.betaincinv(errors + 1, trials - errors, 1 - TAIL), 1)
 
 
-def _without_dust(low: Any) -> Floats:
+def without_dust(low: Any) -> Floats:
     """A fraction of one effective error gives a lower end such as 1e-160, which says only 0."""
     return np.where(low < 1e-12, 0.0, low)
 
@@ -155,25 +157,48 @@ def _bounds(sums: Sums, comparisons: Any, variance: Any, fully_alike: Any) -> tu
     return np.where(sums.trials > 0, low, np.nan), np.where(sums.trials > 0, high, np.nan)
 
 
-def rise_bound(changes: ArrayLike, trials: ArrayLike, threshold_reach: float = 0) -> float:
-    """The upper end for a change in FNMR, from each subject's change in errors.
+class Rise(NamedTuple):
+    """A change in FNMR, and all that its upper end depends on.
 
     Errors that both systems make say nothing of the change, and are not seen here.
     `threshold_reach` is what the noise of the thresholds adds.
     """
-    sums = Sums.of(changes, trials)
-    subjects = sums.equal_subjects
-    gaps = np.asarray(changes) - sums.rate * np.asarray(trials)
-    # Wilson's idea: use the variance that would hold at the bound, not at the estimate. A few large
-    # losses make it grow quickly on the way up, at the third moment over the second.
-    growth = np.sum(gaps**3) / (np.sum(gaps**2) or 1)
-    squared = special.stdtrit(max(sums.subjects - 1, 1), TAIL) ** 2
-    lean = squared * growth / 2
-    reach = (lean + math.sqrt(lean**2 + squared * max(sums.scatter, 0))) / sums.trials
-    seen = sums.rate + math.hypot(reach, threshold_reach)
-    # Only a gain that is certain can make up for subjects who may be missing from the corpus.
-    unseen = unseen_share(subjects) + min(seen, 0)
-    return float(min(max(seen, sums.rate + _UNSEEN_SUBJECTS / subjects, unseen), 1))
+
+    rate: float
+    subjects: int
+    equal_subjects: float
+    trials: float
+    scatter: float
+    growth: float
+    threshold_reach: float
+
+    @classmethod
+    def of(cls, changes: ArrayLike, trials: ArrayLike, threshold_reach: float = 0) -> Self:
+        """From each subject's change in errors."""
+        sums = Sums.of(changes, trials)
+        gaps = np.asarray(changes) - sums.rate * np.asarray(trials)
+        # Wilson's idea: use the variance that would hold at the bound, not at the estimate. A few
+        # large losses make it grow quickly on the way up, at the third moment over the second.
+        growth = np.sum(gaps**3) / (np.sum(gaps**2) or 1)
+        spread = map(float, (sums.equal_subjects, sums.trials, max(sums.scatter, 0), growth))
+        return cls._make((float(sums.rate), int(sums.subjects), *spread, threshold_reach))
+
+    def bound(self, times: float = 1) -> float:
+        """The upper end, in a corpus so many times as large whose subjects fare as these did."""
+        squared = special.stdtrit(max(times * self.subjects - 1, 1), TAIL) ** 2
+        lean = squared * self.growth / 2
+        reach = (lean + math.sqrt(lean**2 + squared * times * self.scatter)) / (times * self.trials)
+        seen = self.rate + math.hypot(reach, self.threshold_reach / math.sqrt(times))
+        subjects = times * self.equal_subjects
+        # Only a gain that is certain can make up for subjects who may be missing from the corpus.
+        unseen = unseen_share(subjects) + min(seen, 0)
+        return float(min(max(seen, self.rate + _UNSEEN_SUBJECTS / subjects, unseen), 1))
+
+    def subjects_for(self, limit: float) -> float:
+        """The fewest such subjects that bring the upper end down to `limit`, or infinity."""
+        counts = range(self.subjects, _MOST_SUBJECTS)
+        at = bisect.bisect(counts, False, key=lambda n: self.bound(n / self.subjects) <= limit)
+        return counts[at] if at < len(counts) else math.inf
 
 
 def mean_interval(totals: ArrayLike, counts: ArrayLike, *, impostor: bool = False) -> Interval:

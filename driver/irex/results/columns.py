@@ -62,6 +62,8 @@ _ADDED = {
     "det": "fnmr_low fnmr_high",
     "fusion_det": "fnmr_low fnmr_high",
     "splits": _INTERVALS,
+    "sufficiency": "subjects_to_decide",
+    "score_distribution": f"{_CONDITION} pair low high count comparisons",
     "timing": "mean_comparisons",
     "conformance": "what",
     "score_shift": f"""{_CONDITION} pair comparisons left_out mean mean_low mean_high p05 p25 median

@@ -13,7 +13,7 @@ from irex.results.pairs import Mask, Pairs
 from irex.results.units import GENUINE, IMPOSTOR
 
 WORST_PAIRS = 10
-SAMPLED_CHANGES = 1 << 20  # Quantiles of more impostor changes than this come from a sample.
+SAMPLED = 1 << 20  # The distribution of more impostor comparisons than this comes from a sample.
 
 
 class WorstPair(NamedTuple):
@@ -67,15 +67,30 @@ class ErrorTally:
                     split.count_pairs(counts, *images)
 
 
+class Sample:
+    """All the values that are added, or a seeded share if there will be very many."""
+
+    def __init__(self, total: int, seed: int) -> None:
+        self._share, self._random = SAMPLED / max(total, 1), np.random.default_rng(seed)
+        self._kept: list[Scores] = []
+
+    def add(self, values: Scores) -> None:
+        if self._share < 1 and values.size:
+            size = self._random.binomial(values.size, self._share)
+            values = values[self._random.integers(values.size, size=size)]
+        self._kept.append(values)
+
+    def values(self) -> Scores:
+        return np.concatenate(self._kept)
+
+
 class ChangeTally:
     """The changes from the baseline's scores. A comparison that failed in either is left out."""
 
     def __init__(self, counts: PairCounts, which: int, seed: int) -> None:
         self._subjects, self._which = counts.subjects, which
         self._totals, self._counts = np.zeros(counts.subjects.size), counts.by_image[which].copy()
-        self._share = 1.0 if which == GENUINE else SAMPLED_CHANGES / counts.totals[which]
-        self._random = np.random.default_rng(seed)
-        self._sample: list[Scores] = []
+        self._sample = Sample(0 if which == GENUINE else counts.totals[which], seed)
 
     def add(self, pairs: Pairs, mask: Mask, scores: Scores, baseline: Scores) -> None:
         with np.errstate(invalid="ignore", over="ignore"):
@@ -91,10 +106,7 @@ class ChangeTally:
             matrix[mask] = changes
         self._totals[pairs.verification.images] += matrix.sum(axis=1)
         self._totals[pairs.enrollment.images] += matrix.sum(axis=0)
-        if self._share < 1 and kept.size:
-            size = self._random.binomial(kept.size, self._share)
-            kept = kept[self._random.integers(kept.size, size=size)]
-        self._sample.append(kept)
+        self._sample.add(kept)
 
     def shift(self, spread: float) -> Shift:
         # Both images of a genuine pair are one subject's.
@@ -102,5 +114,5 @@ class ChangeTally:
         totals, counts = (
             np.bincount(self._subjects, e) / twice for e in (self._totals, self._counts)
         )
-        sample = np.concatenate(self._sample)
+        sample = self._sample.values()
         return shift_of(totals, counts, sample, spread, impostor=self._which == IMPOSTOR)

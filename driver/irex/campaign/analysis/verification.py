@@ -8,18 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from irex.campaign.analysis.blocks_log import BlocksLog, BlocksLogger
-from irex.campaign.analysis.tallies import ChangeTally, ErrorTally, WorstPair
+from irex.campaign.analysis.tallies import ChangeTally, ErrorTally, Sample, WorstPair
 from irex.campaign.design.pair_counts import PairCounts
 from irex.campaign.stages.worker import Worker
 from irex.metrics import Rate, evaluate
 from irex.metrics.at_target import (
     BySubject,
+    Change,
     MeasuredFnmr,
+    change_of,
     crowding_of,
-    difference_interval,
     measure_fnmr,
 )
 from irex.metrics.curves import DetPoint, banded_points
+from irex.metrics.histograms import Histogram, histogram_of
 from irex.metrics.intervals import Interval, Sums, fmr_bounds, fnmr_bounds, subject_interval
 from irex.metrics.ladder import Scores
 from irex.metrics.shift import Shift
@@ -54,8 +56,9 @@ class WorstImage(NamedTuple):
 class Analysis:
     """`rows` are those of accuracy.csv. Worst pairs, worst images and shifts go by class.
 
-    A baseline has no `shifts`. It has what its conditions are set against: the spread of its
-    impostor scores and, in the unit's parts, each subject's false non-matches at each target.
+    A baseline has no `shifts`, and no `changes` of FNMR at each target. It has a `histogram`, and
+    what its conditions are set against: the spread of its impostor scores and, in the unit's
+    parts, each subject's false non-matches at each target.
     """
 
     rows: list[Row]
@@ -67,6 +70,8 @@ class Analysis:
     log: BlocksLog
     impostor_spread: float
     threshold_reach: list[tuple[float, float]]
+    changes: list[Change]
+    histogram: Histogram | None
 
 
 class Baseline(NamedTuple):
@@ -99,7 +104,8 @@ class AnalysisTask:
         thresholds = [row["threshold"] for row in (*rows, *baseline_rows)]
         tallies = [ErrorTally(counts, which, thresholds, size) for which in _CLASSES]
         changes = [ChangeTally(counts, which, self.seed) for which in _CLASSES if baseline]
-        log, shared = self._tally(store, tallies, changes, thresholds)
+        sample = None if baseline else Sample(counts.totals[IMPOSTOR], self.seed)
+        log, shared = self._tally(store, tallies, changes, sample, thresholds)
         trials = counts.by_subject(counts.by_image)
         errors = [counts.by_subject([t.by_image[at] for t in tallies]) for at in range(2 * size)]
         crowded = [crowding_of(each, trials) for each in errors[:size]]
@@ -107,15 +113,18 @@ class AnalysisTask:
             measure_fnmr(evaluation, point, errors[at].genuine, trials.genuine, crowded[at])
             for at, point in enumerate(evaluation.points)
         ]
+        differences = [
+            change_of(each, self._reference(store, baseline, at), trials.genuine, shared[at])
+            for at, each in enumerate(measured)
+            if baseline
+        ]
         for at, row in enumerate(rows):
             row["fnmr_low"], row["fnmr_high"] = measured[at].interval
             row["fmr_low"], row["fmr_high"] = _fmr_interval(errors[at], trials)
             row |= self._at_baseline(baseline_rows[at], errors[size + at], trials)
             if baseline:
                 row["difference"] = row["fnmr"] - row["baseline_fnmr"]
-                row["difference_low"], row["difference_high"] = difference_interval(
-                    measured[at], self._reference(store, baseline, at), trials.genuine, shared[at]
-                )
+                row["difference_low"], row["difference_high"] = differences[at].interval
         analysis = Analysis(
             rows,
             banded_points(evaluation, (genuine, owners), max(crowded)),
@@ -126,6 +135,8 @@ class AnalysisTask:
             log,
             evaluation.impostor_spread,
             [(each.down, each.up) for each in measured],
+            differences,
+            histogram_of([genuine, sample.values()]) if sample else None,
         )
         store.save(self.key, analysis, [] if baseline else [each.errors for each in measured])
 
@@ -143,6 +154,7 @@ class AnalysisTask:
         store: Store,
         tallies: Sequence[ErrorTally],
         changes: Sequence[ChangeTally],
+        impostors: Sample | None,
         thresholds: Sequence[float],
     ) -> tuple[BlocksLog, list[int]]:
         """The last pass. Also counts, at each target, the false matches of the baseline as well."""
@@ -157,6 +169,8 @@ class AnalysisTask:
                     tallies[which].add(pairs, mask, scores)
                     if before:
                         changes[which].add(pairs, mask, scores, before.array(which))
+            if impostors:
+                impostors.add(unit.array(IMPOSTOR))
             if before:
                 low = np.flatnonzero(unit.array(IMPOSTOR) <= max(thresholds[:size]))
                 now, then = unit.array(IMPOSTOR)[low], before.array(IMPOSTOR)[low]

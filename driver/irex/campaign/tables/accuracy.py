@@ -1,6 +1,7 @@
 """Tables of error rates, from the analysis of each condition."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise, zip_longest
 
 from irex.campaign.analysis.verification import Analysis
 from irex.campaign.design.conditions import Condition
@@ -24,10 +25,11 @@ def accuracy_rows(inputs: Inputs, analyses: Analyses) -> list[Row]:
         | {
             "fnmr_with_exclusions": Rate(
                 row["false_non_matches"] + lost, row["genuine_comparisons"] + lost
-            ).value
+            ).value,
+            "change": change,
         }
         for condition, analysis in analyses.items()
-        for row in analysis.rows
+        for row, change in zip_longest(analysis.rows, analysis.changes)
     ]
 
 
@@ -35,6 +37,16 @@ def det_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:
     genuine, impostor = inputs.counts.totals
     for condition, analysis in analyses.items():
         yield from (condition.columns() | point.row(genuine, impostor) for point in analysis.det)
+
+
+def distribution_rows(analyses: Analyses) -> Iterator[Row]:
+    for condition, analysis in analyses.items():
+        if analysis.histogram:
+            edges, counts, totals = analysis.histogram
+            for pair, own, total in zip(_PAIRS, counts, totals, strict=True):
+                for (low, high), count in zip(pairwise(edges), own, strict=True):
+                    cells = {"low": low, "high": high, "count": count, "comparisons": total}
+                    yield condition.columns() | {"pair": pair} | cells
 
 
 def shift_rows(inputs: Inputs, analyses: Analyses) -> Iterator[Row]:

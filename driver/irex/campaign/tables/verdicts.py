@@ -19,7 +19,19 @@ def _grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[Any, ...], list[R
 
 def sufficiency_rows(accuracy: Iterable[Row], margin: float) -> list[Row]:
     rows = (row | _certainty(row) for row in accuracy if row["scenario"] != BASELINE)
-    return [row | {"verdict": _verdict(row, margin)} for row in rows]
+    judged = (row | {"verdict": _verdict(row, margin)} for row in rows)
+    return [row | _to_decide(row, margin) for row in judged]
+
+
+def _to_decide(row: Row, margin: float) -> Row:
+    """Nothing can be carried on from a target or a baseline that bounds nothing."""
+    if row["verdict"] == NOT_SHOWN and _can_be_judged(row) and (change := row.get("change")):
+        return {"subjects_to_decide": change.subjects_to_decide(margin)}
+    return {}
+
+
+def _can_be_judged(row: Row) -> bool:
+    return bool(row["target_supported"] and row["baseline_fnmr"] < 1)  # Nothing is worse than 1.
 
 
 def _certainty(row: Row) -> Row:
@@ -30,7 +42,7 @@ def _certainty(row: Row) -> Row:
 
 def _verdict(row: Row, margin: float) -> str:
     """The whole interval decides: to see no harm is not to show that there is none."""
-    if not row["target_supported"] or row["baseline_fnmr"] == 1:  # Nothing is worse than that.
+    if not _can_be_judged(row):
         return NOT_SHOWN
     if row["difference_high"] <= margin:
         return "sufficient"

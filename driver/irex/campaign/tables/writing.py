@@ -39,6 +39,7 @@ def write_rates(
         "accuracy": rates,
         "compression": compression,
         "det": accuracy.det_rows(inputs, main),
+        "score_distribution": accuracy.distribution_rows(main),
         "score_shift": accuracy.shift_rows(inputs, main),
         "splits": accuracy.split_rows(inputs, main),
         "worst_pairs": accuracy.worst_pair_rows(inputs, main),
