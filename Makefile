@@ -40,16 +40,19 @@ $(VENV)/installed: $(INSTALLED_FROM)
 	touch $@ $(VENV)/runnable
 
 # Only the tables that are small, and that name no image.
-KEPT := accuracy compression failure_rates timing sufficiency interoperability recommendation \
-        surveys quality_prediction fusion score_shift
+KEPT := accuracy compression failure_rates sufficiency interoperability recommendation \
+        quality_prediction fusion score_shift
+STUDY := build/synthetic-400
 
-results: demo
-	rm -rf results
+$(STUDY)/eyes/manifest.csv: | $(VENV)/runnable
+	$(BIN)/irex corpus synth $(@D) --subjects 400 --captures 3
+
+results: $(VENV)/runnable $(STUDY)/eyes/manifest.csv
+	$(BIN)/irex run experiments/synthetic-400.toml -o $(STUDY)/results
+	rm -rf results/tables results/figures
 	mkdir -p results/tables results/figures
-	cp $(KEPT:%=irex-demo/tables/%.csv) results/tables
-	cp irex-demo/figures/det-jpeg2000.png results/figures
-	echo 'From `make results`: the demo, on synthetic eyes. See [the columns](../docs/results.md).' \
-	    > results/README.md
+	cp $(KEPT:%=$(STUDY)/results/tables/%.csv) results/tables
+	cp $(STUDY)/results/figures/size.png results/figures
 
 clean:
 	rm -rf $(VENV) build dist irex-demo

@@ -36,7 +36,7 @@ _SALT = """static int calls, sum;
     return sum + {own};"""
 EXECUTABLE_SECONDS = 0.06  # It waits this long before it writes, so that it can be hit.
 _FAULTS = {4: formula_sdk.CRASH, 9: formula_sdk.REFUSE, 14: formula_sdk.NO_RECORD}
-_TABLES_WRITTEN = "Drawing the report"
+_TABLES_WRITTEN = "Writing the report"
 
 Tables = dict[str, list[dict[str, str]]]
 

@@ -29,7 +29,7 @@ def assert_salt(folder, matcher, salt):
 
 def all_words(folder, **options):
     document = document_of(folder / "out", **options)
-    tables = [b for section in document.sections for b in section.blocks if hasattr(b, "headings")]
+    tables = [b for section in document.appendix for b in section.blocks if hasattr(b, "headings")]
     return " ".join([*document.cautions, *(c.text for t in tables for row in t.rows for c in row)])
 
 

@@ -110,11 +110,11 @@ def test_with_roles_the_stored_comparisons_serve_in_every_condition(tmp_path, ir
             assert again[name] == pytest.approx(float(first[name]))
 
     document = document_of(outcome.folder)
-    (section,) = (each for each in document.sections if each.title == "Identification")
+    (section,) = (each for each in document.evidence if each.title == "Identification")
     names = [block.name for block in section.blocks if hasattr(block, "draw")]
     assert [n.partition("-")[2] for n in names] == ["baseline", "size-one", "size-both", "growth"]
     assert "Searching 18 raw entries with one eye" in opening(document)
-    assert not layout_faults(replace(document, sections=[section]))
+    assert not layout_faults(replace(document, evidence=[section]))
 
 
 def test_a_closed_set_has_miss_rates_and_no_fnir(tmp_path):

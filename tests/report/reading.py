@@ -3,12 +3,14 @@
 import html
 import itertools
 import re
+from unittest import mock
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from pypdf import PdfReader
 
-from irex.report.charts.style import render
+from irex.report.charts.style import drawn as in_our_style
+from irex.report.charts.style import file_of
 from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
 from irex.report.results import Results
@@ -16,13 +18,24 @@ from irex.report.sections import compose
 from irex.results.folder import read_summary
 
 
-def document_of(folder, axes="normal", anonymize=False, show_paths=False):
-    privacy = Privacy(read_summary(folder), anonymize=anonymize, show_paths=show_paths)
+def document_of(folder, axes="normal", anonymize=False, show_paths=False, **more):
+    privacy = Privacy(read_summary(folder), anonymize=anonymize, show_paths=show_paths, **more)
     return compose(Results(folder, privacy, axes))
 
 
+def with_wide_intervals():
+    """Draw even what a tiny corpus cannot bound, so that tests can stay quick."""
+    return mock.patch("irex.report.results._WIDEST_INTERVAL", 2)
+
+
 def opening(document):
-    return " ".join([*document.findings, *document.cautions])
+    return " ".join(
+        [
+            *document.answer.findings,
+            *document.cautions,
+            *(f for s in document.evidence for f in s.findings),
+        ]
+    )
 
 
 def cells(document, name):
@@ -32,20 +45,25 @@ def cells(document, name):
 
 def drawn(draw):
     """The figure, and each of its labels with its box in pixels."""
-    found = []
-
-    def measure():
-        figure = draw()
+    with in_our_style(draw) as figure:
         renderer = FigureCanvasAgg(figure).get_renderer()
-        texts = [*figure.texts, *(text for each in figure.legends for text in each.findobj(Text))]
-        for legend in figure.legends:
-            legend.draw(renderer)
-        labels = [(t.get_text(), t.get_window_extent(renderer)) for t in texts if t.get_text()]
-        found.extend([figure, labels])
-        return figure
+        labels, draw_text = [], Text.draw
 
-    render(measure, [])
-    return found
+        def noting(
+            text, renderer
+        ):  # Ticks that are out of view have labels too, but are not drawn.
+            if text.get_visible() and text.get_text():
+                labels.append((text.get_text(), text.get_window_extent(renderer)))
+            draw_text(text, renderer)
+
+        with mock.patch.object(Text, "draw", noting):
+            figure.draw(renderer)
+    return figure, labels
+
+
+def svg_of(draw):
+    with in_our_style(draw) as figure:
+        return file_of(figure, "svg").decode()
 
 
 def figure_named(document, name):

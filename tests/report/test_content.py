@@ -29,7 +29,7 @@ def test_the_baseline_finding_and_the_exclusions_equal_a_brute_force_count(tmp_p
     genuine, impostor = map(np.array, sdk.by_class(rows))
     threshold = max(s for s in [*genuine, *impostor] if np.mean(impostor <= s) <= 0.1)
     misses = np.sum(genuine > threshold)
-    assert f"≤ 10% was {misses / 22:.1%} for acme ({misses} of 22;" in document.findings[0]
+    assert f"≤ 10% was {misses / 22:.1%} for acme ({misses} of 22;" in opening(document)
     assert "cannot support a target FMR of 1%" in opening(document)
     assert "leave out 1 excluded image" in opening(document)
     assert [row["Target FMR"] for row in cells(document, "baseline")] == ["10%", "1% †"]
@@ -40,17 +40,18 @@ def test_the_baseline_finding_and_the_exclusions_equal_a_brute_force_count(tmp_p
 
 def test_a_campaign_with_no_matcher_left_says_so(tmp_path):
     document = document_of(run(tmp_path, sdk.people(24, dict.fromkeys(range(24), sdk.CRASH))))
-    assert "No error rates were measured" in document.findings[0]
+    assert "No error rates were measured" in document.answer.findings[0]
     assert "acme was given up on for its template calls" in opening(document)
-    assert [figure.name for figure in document.every(Figure)] == ["failures"]
+    assert [figure.name for figure in document.every(Figure)] == []
 
 
 def test_a_campaign_in_which_everything_failed_says_so(tmp_path):
     folder = fabricate(tmp_path, ["acme"], genuine=lambda *_: np.full(400, np.nan))
     document = document_of(folder)
-    assert "FNMR on the baseline is 100%" in document.findings[0]
+    assert "FNMR on the baseline is 100%" in opening(document)
     assert "To be no worse than such a baseline says little" in opening(document)
-    assert "Every genuine\ncomparison failed" in dict(figure_named(document, "det-baseline")[1])
+    assert "No raw image was accepted by acme" in opening(document)
+    assert not [each for each in document.every(Figure) if each.name.startswith("det")]
 
 
 def test_full_separation_is_shown_and_an_unsupported_target_is_not_claimed(tmp_path):
@@ -61,8 +62,8 @@ def test_full_separation_is_shown_and_an_unsupported_target_is_not_claimed(tmp_p
     assert "FMR ≤" not in words
     assert "In 46 of 46 conditions, every genuine score was better" in words
     assert "No record size can be recommended" in words
-    _, labels = figure_named(document, "det-baseline")
-    assert any(text.startswith("Full separation") for text, _ in labels)
+    assert "a verdict takes at least 118 subjects" in words  # 40 × √(300 / 35)
+    assert not [each for each in document.every(Figure) if each.name.startswith("det")]
     assert not layout_faults(document)
 
 
@@ -72,16 +73,17 @@ def test_the_recommendation_is_the_smallest_size_that_does_no_harm(tmp_path):
 
     settings = [("jpeg2000", f"bytes={size}") for size in (8000, 2000, 4000)]
     document = document_of(fabricate(tmp_path, kinds=[1], settings=settings, genuine=genuine))
-    assert "are 4,000 bytes for raw (1) in JPEG 2000." in opening(document)
+    assert document.answer.findings[0].startswith("Use raw records of 4,000 bytes in JPEG 2000:")
     assert "Of 3 combinations of kind and compression, 2 can be shown to" in opening(document)
     harmed = cells(document, "sufficiency-summary")[1]
-    assert list(harmed.values())[1:4] == ["JPEG 2000, 2,000 B", "zenith", "+25.0"]
+    assert (harmed["Compression"], harmed["Matcher"]) == ("JPEG 2000, 2,000 B", "zenith")
+    assert harmed["FNMR − baseline (points)"] == "+25.0"
     assert harmed["Verdict"] == "insufficient"
 
 
 def test_the_matrix_has_producers_as_rows_and_matchers_as_columns(tmp_path):
     folder = fabricate(tmp_path, settings=(), scenarios=["enrollment-compressed"])
-    _, labels = figure_named(document_of(folder), "interoperability-enrollment-compressed")
+    _, labels = figure_named(document_of(folder), "interoperability")
     columns, rows = {}, {}
     for text, box in labels:  # Column names are drawn first.
         (rows if text in columns else columns)[text] = box
@@ -100,7 +102,12 @@ def test_faults_of_the_run_are_stated_at_the_start(tmp_path):
     with open(folder / "tables/conformance.csv", "a") as file:
         file.write("zenith,match_templates,7.4.6,3,it keeps state\n")
     words = opening(document_of(folder))
-    for expected in ("two images are", "no Landlock", "zenith breached the plan (7.4.6)", "(5.8)"):
+    for expected in (
+        "two images are",
+        "no Landlock",
+        "zenith breached the plan (7.4.6)",
+        "clause 5.8",
+    ):
         assert expected in words
     assert "The eyes are synthetic" in words
 

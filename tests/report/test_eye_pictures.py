@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import formula_sdk as sdk
 from irex import IrexWarning
 from irex.campaign import run_campaign
 from irex.campaign.studies.eye_pictures import eye_pictures
-from irex.report.document import Pictures
+from irex.report.document import Section
 from irex.report.pdf import pdf
 from irex.report.webpage import webpage
 from irex.results.index import open_stored
@@ -41,10 +42,12 @@ def test_the_gallery_is_an_eye_that_gave_every_kind_and_goes_when_not_wanted(tmp
     assert pictures[0][0].bytes == int(sdk.table(folder, "compression")[0]["max_record_bytes"])
 
     document = document_of(folder, anonymize=True)
-    (section,) = (each for each in document.sections if isinstance(each.blocks[-1], Pictures))
-    alone = type(document)("", "", [], [], [section])
-    assert webpage(alone, {}).count(b"data:image/png") == 4
-    assert b"cropped (3) by A" in webpage(alone, {})
+    (section,) = (each for each in document.evidence if each.title == "Gallery")
+    alone = replace(
+        document, answer=Section("", [], ["No answer."]), evidence=[section], appendix=[]
+    )
+    assert webpage(alone, {}, {}).count(b"data:image/png") == 4
+    assert b"cropped (3) by A" in webpage(alone, {}, {})
     assert b"/Subtype /Image" in pdf(alone, {})
 
     (folder / "gallery/mine.png").touch()

@@ -14,10 +14,12 @@ import formula_sdk as sdk
 from irex.campaign import run_campaign
 from irex.errors import InputError
 from irex.report import write_report
+from irex.report.document import Table
 from irex.report.privacy import Privacy
+from irex.report.sections import failures, sufficiency
 from irex.results.folder import locked, read_summary
 from report.fabricated import fabricate
-from report.reading import cells, document_of, pdf_text, published
+from report.reading import cells, document_of, pdf_text, published, with_wide_intervals
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 NAMES = ["<script>", "=1+1", "a_b$c", "../x"]
@@ -36,8 +38,9 @@ def folder(tmp_path_factory):
     out = run_campaign(experiment, tmp_path_factory.mktemp("results") / "out", jobs=1).folder
     shutil.rmtree(inputs)
     shutil.rmtree(out / "store")
-    write_report(out)
-    return out
+    with with_wide_intervals():
+        write_report(out)
+        yield out
 
 
 def test_names_stay_text_in_figures_and_the_pdf_and_inside_the_folder(folder):
@@ -70,11 +73,57 @@ def test_every_figure_is_in_three_formats_and_in_the_pdf(folder):
     assert {name[1:] for page in pages for name in page["/Resources"].get("/XObject", ())} == names
 
 
+def test_the_contents_and_the_bookmarks_lead_to_each_heading(folder):
+    reader = PdfReader(folder / "report.pdf")
+    texts = [" ".join(page.extract_text().split()) for page in reader.pages]
+    marks = [m for each in reader.outline for m in (each if isinstance(each, list) else [each])]
+    pages = {" ".join(m.title.split()): reader.get_destination_page_number(m) for m in marks}
+    assert pages["The answer"] == 0 and len(pages) > 8
+    assert pages["The evidence"] < pages["Appendix"]
+    for title, page in pages.items():
+        assert title in texts[page]
+        assert re.search(rf"\. {page + 1} ?{title}", texts[1]), title
+
+
+def test_every_caption_in_the_pdf_has_its_table(tmp_path, monkeypatch):
+    monkeypatch.setattr("irex.report.sections.SECTIONS", [sufficiency.section, failures.section])
+    write_report(fabricate(tmp_path, kinds=[1]))
+    document, printed = document_of(tmp_path), pdf_text(tmp_path / "report.pdf")
+    tables = list(document.every(Table))
+    assert {each.printed for each in tables} == {True, False}
+    for each in tables:
+        assert (f"{document.label(each)}. " in printed) == each.printed
+        assert each.printed or each.name in printed.partition("long tables too")[2]
+
+
 def test_images_are_named_by_path_only_on_request(folder):
     assert not [name for name, text in published(folder).items() if ".pgm" in text]
     first = sdk.table(folder, "worst_pairs")[0]
     row = cells(document_of(folder, show_paths=True), "worst_pairs")[0]
     assert row["Enrollment image"] == f"{first['image']} (line {first['line']})"
+
+
+def point_at_the_curves(page, folder):
+    """At a curve's marker, found in the picture's own code, the table's counts show."""
+    svg = ElementTree.parse(folder / "figures/det-baseline.svg").getroot()
+    width, height = map(float, svg.get("viewBox").split()[2:])
+    (axes,) = (each for each in svg.iter() if each.get("id") == "axes_1")
+    rows = [row for row in sdk.table(folder, "accuracy") if row["target_fmr"] == "0.1"]
+    at = next(n for n, r in enumerate(rows) if [e["fnmr"] for e in rows].count(r["fnmr"]) == 1)
+    row, marker = rows[at], [each for each in axes.iter() if each.tag.endswith("use")][at]
+    page.set_viewport_size({"width": 1400, "height": 900})
+    plot = page.locator("#figure-det-baseline .plot")
+    box = plot.bounding_box()
+    # Markers stand a little aside, so that their bars do not hide each other.
+    x, y = (float(marker.get("x")) - 2.5 * (at - 1.5)) / width, float(marker.get("y")) / height
+    plot.hover(position={"x": x * box["width"], "y": y * box["height"]})
+    name, threshold, fmr, fnmr = plot.locator("output").inner_text().split("\n")
+    assert name == f"{NAMES[at]}: baseline"
+    assert float(threshold.split()[1]) == pytest.approx(float(row["threshold"]), rel=0.01)
+    assert fnmr.endswith(f"({row['false_non_matches']} of {row['genuine_comparisons']})")
+    assert fmr.endswith(f" of {int(row['impostor_comparisons']):,})")
+    plot.hover(position={"x": 2, "y": 2})
+    assert plot.locator("output").is_hidden()
 
 
 def test_the_page_works_in_a_browser(folder):
@@ -98,6 +147,8 @@ def test_the_page_works_in_a_browser(folder):
         for width in (1400, 400):
             page.set_viewport_size({"width": width, "height": 900})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+        point_at_the_curves(page, folder)
 
         table = page.locator("#table-worst_pairs")
         scores = table.locator("tbody tr:visible td:nth-child(4)")

@@ -7,13 +7,13 @@ from irex.campaign import condition_scores, run_campaign
 from irex.campaign.studies.fusion import fusion_tables
 from irex.errors import InputError
 from irex.formats.fusion import read_fif
-from irex.report.charts.style import render
 from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
 from irex.report.results import Results
 from irex.report.sections import fusion
 from irex.results.folder import read_summary
 from irex.results.index import open_stored
+from report.reading import svg_of, with_wide_intervals
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 ROWS = sdk.people(60)
@@ -40,9 +40,13 @@ def test_the_section_shows_each_fusion_beside_its_parts(folder, anonymize, title
 
     privacy = Privacy(read_summary(folder), anonymize=anonymize, show_paths=False)
     section = fusion.section(WithFusion(folder, privacy, "normal"))
-    drawn = [
-        render(b.draw, ["svg"])["svg"].decode() for b in section.blocks if isinstance(b, Figure)
-    ]
+    assert (section.findings, section.blocks) == (
+        ["10 subjects are too few to tell whether fusion helps."],
+        (),
+    )
+    with with_wide_intervals():
+        section = fusion.section(WithFusion(folder, privacy, "normal"))
+    drawn = [svg_of(b.draw) for b in section.blocks if isinstance(b, Figure)]
     matchers, eyes = (b.rows for b in section.blocks if isinstance(b, Table))
     assert title in drawn[0] and "likelihood ratio" in drawn[0] and "left eye" in drawn[1]
     assert (len(matchers), len(eyes), len(section.findings)) == (2 + 4, 2 * (2 + 4), 2)

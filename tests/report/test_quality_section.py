@@ -8,7 +8,6 @@ import pytest
 import formula_sdk as sdk
 from irex.campaign import load_table, run_campaign, summarise_quality
 from irex.campaign.studies.quality import QualitySource, quality_tables
-from irex.report.charts.style import render
 from irex.report.document import Figure, Table
 from irex.report.privacy import Privacy
 from irex.report.results import Results
@@ -16,6 +15,7 @@ from irex.report.sections.quality import section
 from irex.results.folder import read_summary
 from irex.results.index import open_stored
 from irex.results.tables import save_table
+from report.reading import svg_of, with_wide_intervals
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
 ROWS = sdk.people(48)
@@ -50,7 +50,7 @@ def read(folder, anonymize=False):
     made, words = section(Results(folder, privacy, "normal")), []
     for block in made.blocks:
         if isinstance(block, Figure):
-            words += [block.caption, render(block.draw, ["svg"])["svg"].decode()]
+            words += [block.caption, svg_of(block.draw)]
         elif isinstance(block, Table):
             words += [block.caption, *(cell.text for row in block.rows for cell in row)]
         else:
@@ -58,6 +58,7 @@ def read(folder, anonymize=False):
     return made, "\n".join([*made.findings, *words])
 
 
+@with_wide_intervals()
 def test_the_section_shows_the_tables_counts_and_every_source(folder):
     row = write(folder)["quality_prediction"][-2]  # At the looser target, which is the headline.
     made, words = read(folder)

@@ -8,12 +8,19 @@ from irex.cli.terminal import progress_display
 
 
 def demo(
-    output: Annotated[Path, typer.Option("-o", "--output", help="The results folder.")] = Path(
-        "irex-demo"
-    ),
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FOLDER", help="The results folder.")
+    ] = Path("irex-demo"),
     jobs: Jobs = None,
 ) -> None:
-    """Run a small campaign on synthetic eyes with the reference SDKs."""
+    """Run a small study on synthetic eyes, and print its answer.
+
+    It asks how small a record the reference SDK can use, and takes about two minutes on two cores.
+
+    \b
+    Example:
+      irex demo -o irex-demo
+    """
     from irex.campaign.demo import write_demo
 
     with progress_display() as progress:

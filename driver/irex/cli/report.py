@@ -23,11 +23,25 @@ def report(
     show_paths: Annotated[
         bool, typer.Option("--show-paths", help="Name images by path, not only by manifest line.")
     ] = False,
+    show_images: Annotated[
+        bool,
+        typer.Option("--show-images", help="Show the worst pairs as images, to find wrong labels."),
+    ] = False,
 ) -> None:
-    """Redraw the figures and the report from a campaign's tables."""
+    """Write the report again from a campaign's tables.
+
+    It calls no SDK. By default a report names no image or subject, and shows no pair of eyes.
+
+    \b
+    Example:
+      irex report results --anonymize
+      irex report results --show-images --show-paths
+    """
     from irex.report import write_report
 
-    path = write_report(folder, axes=axes.value, anonymize=anonymize, show_paths=show_paths)
+    path = write_report(
+        folder, axes=axes.value, anonymize=anonymize, show_paths=show_paths, show_images=show_images
+    )
     print(f"Report: {path}")
     if anonymize:
         tell("The CSV tables, campaign.json, gallery/ and store/ still name the SDKs")

@@ -1,3 +1,5 @@
+import shutil
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +8,14 @@ import typer
 from irex.cli.terminal import print_table, progress_display, tell
 
 Jobs = Annotated[
-    int | None, typer.Option("-j", "--jobs", min=1, help="Worker processes. [default: one a core]")
+    int | None,
+    typer.Option(
+        "-j",
+        "--jobs",
+        min=1,
+        metavar="N",
+        help="The number of worker processes. [default: one a core]",
+    ),
 ]
 
 
@@ -14,7 +23,12 @@ def run(
     experiment: Annotated[Path, typer.Argument(help="The experiment's TOML file.")],
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", help="The results folder. [default: EXPERIMENT-results]"),
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FOLDER",
+            help="The results folder. [default: EXPERIMENT-results]",
+        ),
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[
@@ -34,13 +48,22 @@ def run(
         ),
     ] = False,
 ) -> None:
-    """Run or resume a campaign, and write its tables and report."""
+    """Run or resume a campaign, and write its report.
+
+    It ends with the answer of the report's first page. Run it again after a stop or a change, and
+    only the missing work is done.
+
+    \b
+    Example:
+      irex run study.toml --dry-run
+      irex run study.toml -o results -j 8
+    """
     folder = output or Path(f"{experiment.stem}-results")
     if dry_run:
         _print_estimate(experiment, folder)
         return
     from irex.campaign import run_campaign
-    from irex.report import write_report
+    from irex.report.writing import answer_of, write_report
 
     with progress_display() as progress:
         outcome = run_campaign(
@@ -51,8 +74,23 @@ def run(
             progress=progress,
             retry_failures=retry_failures,
         )
-    tell("Drawing the report")
-    print(f"Report: {write_report(folder)}")
+    tell("Writing the report")
+    page = write_report(folder)
+    # On standard error, since scripts take the report's path from standard output.
+    width = min(shutil.get_terminal_size().columns, 100)
+    tell(
+        "\n".join(
+            [
+                "",
+                *(
+                    textwrap.fill(each, width, initial_indent="* ", subsequent_indent="  ")
+                    for each in answer_of(folder)
+                ),
+                "",
+            ]
+        )
+    )
+    print(f"Report: {page}")
     if outcome.given_up:
         tell("\n".join(f"error: {verdict}" for verdict in outcome.given_up))
         raise typer.Exit(1)

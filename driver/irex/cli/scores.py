@@ -7,8 +7,9 @@ import typer
 
 from irex.cli.score_inputs import ScoreInputs, with_score_inputs
 from irex.cli.scores_paired import print_paired
+from irex.cli.scores_plot import Plot
 from irex.cli.scores_searches import print_searches
-from irex.cli.terminal import percent, print_json, print_table, printable, rate, tell
+from irex.cli.terminal import percent, print_json, print_table, printable, rate
 from irex.errors import InputError
 from irex.files import refuse_to_replace
 
@@ -57,26 +58,48 @@ def scores(
         typer.Option("--plot", metavar="FILE", help="Draw the DET curves: .pdf, .svg or .png."),
     ] = None,
     axes: Annotated[Axes, typer.Option("--axes", help="The plot's scale.")] = Axes.normal,
+    size: Annotated[
+        str | None,
+        typer.Option(metavar="WxH", help="The plot's width and height in inches, as in 3.5x3."),
+    ] = None,
+    fmr_limits: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="The range of the plot's FMR axis, as fractions."),
+    ] = None,
+    fnmr_limits: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="The range of the plot's FNMR axis, as fractions."),
+    ] = None,
+    title: Annotated[str, typer.Option(metavar="TEXT", help="The plot's title.")] = "",
     as_json: Annotated[
         bool, typer.Option("--json", help="Print JSON, rates as fractions.")
     ] = False,
 ) -> None:
-    """Error rates and a DET plot from anyone's score files.
+    """Get error rates and DET plots from anyone's score files.
 
     Reads lists, tables, trials with their scores, and matrices, from text, Parquet, Excel, NumPy,
-    MATLAB, HDF5 and BEE files. Each input is one curve. It says how it read each file, and if a
-    file could be read in several ways, it prints the command for each.
+    MATLAB, HDF5 and BEE files. They may be packed with gzip, bzip2, xz, tar or zip. Each input is
+    one curve. It says how it read each file, and if a file could be read in several ways, it
+    prints the command for each.
+
+    \b
+    Example:
+      irex scores --genuine same.txt --impostor different.txt --fmr 0.001
+      irex scores a.csv b.csv --plot det.pdf --size 3.5x3 --fmr-limits 1e-4 0.1
     """
     targets = fmr or [1e-2, 1e-3, 1e-4]
     for target in targets:
         if not 0 <= target <= 1:
             raise InputError(f"--fmr is {target:g}; expected a fraction, such as 0.001 for 0.1%")
+    wanted = Plot.checked(plot, size, title, fmr_limits, fnmr_limits)
     if plot:
         refuse_to_replace(plot, *inputs.paths, *(mates or ()))
     if identification:
-        if fmr or paired:
-            raise InputError("--identification takes --fpir and --rank, and not --fmr or --paired")
-        print_searches(inputs, mates or (), fpir or (1e-2, 1e-3), rank or (1, 10), plot, as_json)
+        if fmr or paired or fmr_limits or fnmr_limits:
+            raise InputError(
+                "--identification takes --fpir and --rank, and not --fmr, --paired or the limits"
+            )
+        print_searches(inputs, mates or (), fpir or (1e-2, 1e-3), rank or (1, 10), wanted, as_json)
         return
     if fpir or rank or mates:
         raise InputError("--fpir, --rank and --mates go with --identification")
@@ -96,12 +119,8 @@ def scores(
         for result in results:
             _print_result(result)
         print("Rates are percentages, with their counts and 95% intervals.")
-    if plot:
-        from irex.report import plot_det
-
-        curves = {result.scores.name: result for result in results}
-        plot_det(curves, plot, axes="log" if axes is Axes.log else "normal")
-        tell(f"Plot: {plot}")
+    if wanted:
+        wanted.draw_det(results, "log" if axes is Axes.log else "normal")
 
 
 def _print_result(result: "ScoreSetEvaluation") -> None:

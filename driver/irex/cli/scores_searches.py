@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from irex.cli.score_inputs import ScoreInputs
+from irex.cli.scores_plot import Plot
 from irex.cli.terminal import percent, print_json, print_table, printable, rate, tell
 from irex.errors import InputError
 
@@ -19,7 +20,7 @@ def print_searches(
     mates: Sequence[Path],
     targets: Sequence[float],
     ranks: Sequence[int],
-    plot: Path | None,
+    plot: Plot | None,
     as_json: bool,
 ) -> None:
     from irex.metrics.identification import check_targets
@@ -37,10 +38,7 @@ def print_searches(
             _print(each, points)
         print("Rates are percentages, with their counts and 95% intervals.")
     if plot:
-        from irex.report.charts.searches import plot_searches
-
-        plot_searches([(each.name, each.searches, points) for each, _, points in results], plot)
-        tell(f"Plot: {plot}")
+        plot.draw_searches([(each.name, each.searches, points) for each, _, points in results])
 
 
 def _read(inputs: ScoreInputs, mates: Sequence[Path]) -> "list[tuple[SearchSet, dict[str, Any]]]":

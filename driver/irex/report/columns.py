@@ -10,6 +10,7 @@ from irex.report import wording as w
 from irex.report.document import MOST_ROWS, Block, Cell, Table
 
 Row = Mapping[str, Any]
+_MOST_IN_TEXT, _MOST_PRINTED = 16, 100
 
 
 class Column(NamedTuple):
@@ -75,9 +76,18 @@ CONDITION = "matcher producers kind compression scenario"
 
 
 def table(
-    name: str, caption: str, rows: pd.DataFrame, *columns: str | Column, print_up_to: int = 60
+    name: str,
+    caption: str,
+    rows: pd.DataFrame,
+    *columns: str | Column,
+    detail: bool = False,
+    printed: bool = True,
 ) -> list[Block]:
-    """A table, or nothing if there are no rows. A string names known columns, between spaces."""
+    """A table, or nothing if there are no rows. A string names known columns, between spaces.
+
+    One that is long, or mere `detail`, goes to the appendix. One that is too wide for a page is
+    not `printed`.
+    """
     if rows.empty:
         return []
     chosen: list[Column] = []
@@ -94,7 +104,9 @@ def table(
     if len(rows) > MOST_ROWS:
         caption += f" The first {MOST_ROWS:,} of {len(rows):,} rows; the CSV files hold them all."
     headings, numbers = [c.heading for c in chosen], [bool(c.order) for c in chosen]
-    return [Table(name, caption, headings, numbers, cells, len(rows) <= print_up_to)]
+    printed = printed and len(rows) <= _MOST_PRINTED
+    in_appendix = detail or not printed or len(rows) > _MOST_IN_TEXT
+    return [Table(name, caption, headings, numbers, cells, printed, in_appendix)]
 
 
 def _order(row: Row, column: Column) -> float | None:

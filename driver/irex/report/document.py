@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import NamedTuple, TypeVar
 
 import matplotlib.figure
@@ -9,6 +10,7 @@ import matplotlib.figure
 Drawing = Callable[[], matplotlib.figure.Figure]
 MOST_PARTS = 4
 MOST_ROWS = 2000
+LIMITS = "Limits of these findings"
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,19 @@ class Table:
     numeric: Sequence[bool]
     rows: Sequence[Sequence[Cell]]
     printed: bool
+    in_appendix: bool
+
+    @property
+    def title(self) -> str:
+        """The first sentence of its caption."""
+        return self.caption.split(". ")[0].rstrip(".") + "."
+
+
+@dataclass(frozen=True, slots=True)
+class SeeAlso:
+    """Tables of a section that are in the appendix."""
+
+    tables: Sequence[Table]
 
 
 class Picture(NamedTuple):
@@ -48,13 +63,13 @@ class Pictures:
 
 
 # A string is a paragraph.
-Block = str | Figure | Table | Pictures
+Block = str | Figure | Table | Pictures | SeeAlso
 B = TypeVar("B", Figure, Table)
 
 
 @dataclass(frozen=True, slots=True)
 class Section:
-    """Its `findings` open the report. A section without blocks is left out."""
+    """It opens with its `findings`. A section with neither those nor blocks is left out."""
 
     title: str
     blocks: Sequence[Block] = ()
@@ -63,14 +78,26 @@ class Section:
 
 @dataclass(frozen=True, slots=True)
 class Document:
+    """The answer is page one. Then come its limits, the evidence and the appendix."""
+
     title: str
     subtitle: str
-    findings: Sequence[str]
+    answer: Section
     cautions: Sequence[str]
-    sections: Sequence[Section]
+    evidence: Sequence[Section]
+    appendix: Sequence[Section]
+
+    @property
+    def parts(self) -> dict[str, list[tuple[str, Section]]]:
+        """Under each part's title, its sections with their numbers or letters."""
+        return {
+            "The evidence": [(str(n), each) for n, each in enumerate(self.evidence, 1)],
+            "Appendix": list(zip(ascii_uppercase, self.appendix, strict=False)),
+        }
 
     def every(self, kind: type[B]) -> Iterator[B]:
-        return (b for section in self.sections for b in section.blocks if isinstance(b, kind))
+        sections = self.answer, *self.evidence, *self.appendix
+        return (b for section in sections for b in section.blocks if isinstance(b, kind))
 
     def label(self, block: Figure | Table) -> str:
         """Such as "Figure 3"."""

@@ -41,19 +41,19 @@ def _one_line(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text) if not text.isprintable() else text
 
 
-def _latex(text: str) -> str:
+def latex_text(text: str) -> str:
     return re.sub("-(?=-)", "-\0", _one_line(text)).translate(_LATEX).replace("\0", "{}")
 
 
 def latex(table: Table) -> str:
     lines = [[*table.headings], *([cell.text for cell in row] for row in table.rows)]
-    head, *body = (" & ".join(map(_latex, line)) + r" \\" for line in lines)
+    head, *body = (" & ".join(map(latex_text, line)) + r" \\" for line in lines)
     alignment = "".join("r" if numeric else "l" for numeric in table.numeric)
     return "\n".join(
         [
             r"% Needs \usepackage{booktabs,longtable}.",
             rf"\begin{{longtable}}{{{alignment}}}",
-            rf"\caption{{{_latex(table.caption)}}}\label{{tab:{table.name}}} \\",
+            rf"\caption{{{latex_text(table.caption)}}}\label{{tab:{table.name}}} \\",
             *(r"\toprule", head, r"\midrule", r"\endfirsthead"),
             *(r"\toprule", head, r"\midrule", r"\endhead"),
             *body,

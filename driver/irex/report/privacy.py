@@ -1,4 +1,4 @@
-"""What a report keeps back: paths and subjects unless asked for, and vendors' names if asked."""
+"""What is kept back: images, paths and subjects unless asked for; vendors' names if asked."""
 
 import copy
 import re
@@ -34,8 +34,15 @@ def _letters() -> Iterator[str]:
 class Privacy:
     """Letters follow the order of the experiment's [sdks]."""
 
-    def __init__(self, summary: dict[str, Any], *, anonymize: bool, show_paths: bool) -> None:
-        self.anonymize, self.show_paths = anonymize, show_paths
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        *,
+        anonymize: bool,
+        show_paths: bool,
+        show_images: bool = False,
+    ) -> None:
+        self.anonymize, self.show_paths, self.show_images = anonymize, show_paths, show_images
         self._summary, self._shows_all = summary, show_paths and not anonymize
         self._letters = dict(zip(summary["sdks"], _letters(), strict=False)) if anonymize else {}
         settings = summary["experiment"]["settings"]

@@ -13,7 +13,7 @@ import pandas as pd
 
 from irex.metrics.reach import STEADY_FALSE_MATCHES
 from irex.report import wording as w
-from irex.report.charts.scales import RateAxes
+from irex.report.charts.rate_axis import RateAxes
 from irex.report.charts.sheet import Legend
 from irex.report.charts.style import GREY, Pen, drawable, nth_pen, shortened
 from irex.report.privacy import Privacy
@@ -26,6 +26,8 @@ SCENARIOS = {
     "enrollment-compressed": "only the enrollment record compressed",
 }
 VARIANT = ["kind", "codec", "setting"]
+CONDITION_KEY = ["matcher", "enrollment_producer", "verification_producer", *VARIANT, "scenario"]
+_WIDEST_INTERVAL = 0.4  # One that is wider says no more than "too few subjects" does.
 
 
 class Results:
@@ -36,6 +38,7 @@ class Results:
         self.summary: dict[str, Any] = privacy.summary()
         self.settings: dict[str, Any] = self.summary["experiment"]["settings"]
         self.corpus: dict[str, Any] = self.summary["corpus"]
+        self.margin: float = self.settings["analysis"]["margin"]
         self.sdks: list[str] = list(self.summary["sdks"])
         self.operations = operations_of(self.summary)
         self.allows_for_threshold = self.summary.get("intervals") == INTERVALS
@@ -95,6 +98,18 @@ class Results:
     def baselines(self) -> pd.DataFrame:
         rates = self.headline("accuracy")
         return rates[rates.scenario == BASELINE]
+
+    @property
+    def poor_matchers(self) -> list[str]:
+        """To be no worse than such a baseline says little for a record."""
+        return list(self.baselines.matcher[self.baselines.fnmr >= 0.5])
+
+    @staticmethod
+    def informative(rows: pd.DataFrame, name: str) -> pd.Series:
+        """Whether the interval of each row's rate, or change in a rate, is worth drawing."""
+        low, high = rows[f"{name}_low"], rows[f"{name}_high"]
+        sure_of_harm = (low > 0) & (name == "difference")
+        return ~(high - low > _WIDEST_INTERVAL) | sure_of_harm
 
     @functools.cached_property
     def scenarios(self) -> list[str]:

@@ -46,6 +46,26 @@ def points(difference: float) -> str:
     return "+" * bool(difference > 0) + number(round(100 * difference, 9))
 
 
+def tenths(difference: float, *, up: bool = False) -> str:
+    """`points` as a sentence would give them: to a tenth, or to one digit.
+
+    A bound rounds `up`, from the two decimals that a table shows.
+    """
+    value = round(100 * difference, 9)
+    decimals = max(1, -math.floor(math.log10(abs(value)))) if value else 0
+    if up:
+        value = math.ceil(round(value * 10**decimals, 1)) / 10**decimals
+    return f"{value:+.{decimals}f}".replace("-", "−") if value else "0"
+
+
+def roughly(count: float) -> str:
+    """An estimate, rounded up to two digits."""
+    if not math.isfinite(count):
+        return number(count)
+    step = 10 ** max(len(str(int(count))) - 2, 0)
+    return whole(math.ceil(count / step) * step)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * int(count != 1)}"
 
@@ -55,6 +75,10 @@ def listed(items: Iterable[str], most: int = 10) -> str:
     if len(names) > most:
         names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def kind_word(kind: int) -> str:
+    return _KINDS.get(kind, f"kind {kind}")
 
 
 def kind_name(kind: int) -> str:
@@ -88,3 +112,13 @@ def compression_name(codec: str, setting: str, between: str = ", ") -> str:
     if codec == "none":
         return "uncompressed"
     return f"{codec_name(codec)}{between}{setting_name(setting)}"
+
+
+def record_size(size: float, codec: str, setting: str, unit: str = "B") -> str:
+    """Such as "2,000 B in JPEG 2000". Without a byte budget, `size` is the largest record's."""
+    if codec == "none":
+        return f"up to {whole(size)} {unit}, uncompressed"
+    budget = setting.startswith("bytes=")
+    detail = options_of(setting) if budget else setting_name(setting)
+    words = f"{'up to ' * (not budget)}{whole(size)} {unit} in {codec_name(codec)}"
+    return f"{words} ({detail})" if detail else words

@@ -44,10 +44,10 @@ def summarise_quality(
     source: str | None = None,
     manifest: Path | str | None = None,
 ) -> list[Row]:
-    """Rows as in quality_summary.csv: the whole corpus, and each value of each column of `by`.
+    """Give statistics of the quality scores, over the corpus and each value of each column of `by`.
 
-    `path` is a results folder or a vendor quality report. A report is summarised by its test
-    sets, or by the columns of `manifest`.
+    The rows are as in quality_summary.csv. `path` is a results folder or a vendor quality report. A
+    report is summarised by its test sets, or by the columns of `manifest`.
     """
     path = Path(path)
     if path.is_dir():
@@ -79,8 +79,9 @@ def summarise_quality(
 def assess_quality(
     folder: Path | str, reports: Mapping[str, Path] | None = None
 ) -> dict[str, list[Row]]:
-    """The rows of quality_prediction, quality_discard and quality_bands for a finished campaign.
+    """Measure how well quality scores predict the errors of a finished campaign.
 
+    Returns the rows of the tables quality_prediction, quality_discard and quality_bands, by name.
     `reports` adds vendor quality reports, by the name to give each. Nothing is written.
     """
     stored = open_stored(Path(folder))
@@ -94,9 +95,10 @@ def assess_quality(
 def campaign_quality_report(
     folder: Path | str, *, source: str | None = None, dataset: str | None = None, location: str = ""
 ) -> QualityReport:
-    """One source's scores, as a test set named `dataset` or after the campaign.
+    """Gather one source's quality scores from a results folder, as a vendor report.
 
-    The samples are named by the manifest's paths. `source` is needed if there are several.
+    Its one test set is named `dataset`, or after the campaign. The samples are named by the
+    manifest's paths. `source` is needed if there are several.
     """
     folder = Path(folder)
     chosen, *others = _folder_sources(folder, open_stored(folder), source)
@@ -115,7 +117,10 @@ def fit_normalisation(
     source: str | None = None,
     dataset: str | None = None,
 ) -> Normalisation:
-    """The scores of a named data set, to rank others against (clause 8); saved in `output`.
+    """Collect the quality scores of a named data set, to rank other scores against.
+
+    `path` is a results folder or a vendor quality report. The result is for `normalise_quality`,
+    and is saved in `output` if that is given (ISO/IEC 29794-1, clause 8).
 
     In a results folder, `dataset` is the name to give the corpus. In a vendor report it picks
     one of several test sets, or renames the only one.
@@ -155,7 +160,9 @@ def normalise_quality(
     *,
     source: str | None = None,
 ) -> list[Row]:
-    """Percentile ranks, 0 to 100, of bare scores or those of a results folder or a vendor report.
+    """Give quality scores their percentile ranks, 0 to 100, in a data set from `fit_normalisation`.
+
+    `scores` are bare numbers, a results folder or a vendor quality report.
 
     A failed score has no rank. Scores of another algorithm than the data set's are refused.
     """

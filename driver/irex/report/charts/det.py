@@ -1,39 +1,48 @@
 """DET plots. No curve is drawn below the FMR that its impostor comparisons support."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from irex.errors import InputError
-from irex.metrics import Evaluation, ScoreSetEvaluation
-from irex.metrics.curves import DetPoint, banded_points
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
-from irex.report.charts.scales import Floats, RateAxes, Scale, check_axes, rate_scale
-from irex.report.charts.sheet import LINE, WIDTH, Legend, Sheet, Subplot, columns_of, numbers_width
-from irex.report.charts.style import GREY, Pen, nth_pen, save_plot, shortened
+from irex.report.charts.rate_axis import Floats, RateAxes
+from irex.report.charts.scales import Scale, rate_scale
+from irex.report.charts.sheet import WIDTH, Axis, Legend, bars, grid, note, nudged, sheet
+from irex.report.charts.style import Pen
 
 Point = tuple[float, float]
 THRESHOLD_PEN = Pen("#000000", "+", width=0.6)
-_MOST_BANDS = 4
+FMR_LABEL, FNMR_LABEL = "FMR (%)", "FNMR (%)"
+_WIDEST_SUBPLOT = 5.0
+
+
+class Mark(NamedTuple):
+    """An operating point. Its interval is NaN if it is not to be drawn."""
+
+    fmr: float
+    fnmr: float
+    low: float = np.nan
+    high: float = np.nan
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Curve:
-    """Corners from strict to loose. `marks` are (FMR, FNMR).
+    """Corners from strict to loose. `band` holds the low and the high end of FNMR at each."""
 
-    `band` holds the low and the high end of FNMR at each corner.
-    """
-
+    name: str
     pen: Pen
+    thresholds: Floats
     fmr: Floats
     fnmr: Floats
     genuine: int
     impostor: int
-    marks: Sequence[Point] = ()
+    marks: Sequence[Mark] = ()
     band: tuple[Floats, Floats] | None = None
 
     @property
@@ -45,9 +54,26 @@ class Curve:
         return bool(np.any((self.fmr == 0) & (self.fnmr == 0)))
 
     @property
+    def failed(self) -> bool:
+        return bool(self.fnmr.min(initial=1) == 1)
+
+    @property
+    def has_shape(self) -> bool:
+        """Whether it shows more than a sentence could say."""
+        return self.floor < 1 and not (self.separated or self.failed)
+
+    @property
+    def remark(self) -> str:
+        """For the legend, since a curve at 0% or 100% may lie beyond the axes."""
+        return " (no errors)" if self.separated else " (all failed)" if self.failed else ""
+
+    @property
     def key(self) -> Pen:
         """As the legend shows it."""
         return self.pen if self.marks else replace(self.pen, marker="")
+
+    def without_intervals(self) -> "Curve":
+        return replace(self, marks=[Mark(*mark[:2]) for mark in self.marks], band=None)
 
     def supported(self, rates: Floats) -> tuple[Floats, Floats]:
         """The corners from the floor up to an FMR of 1. A rate holds from each to the next."""
@@ -56,6 +82,14 @@ class Curve:
         above = self.fmr > self.floor
         rates = np.append(np.append(1, rates[~above])[-1], rates[above])
         return np.r_[self.floor, self.fmr[above], 1], np.append(rates, rates[-1])
+
+
+class DetLine(Line2D):
+    """A line that knows its curve, so that a web page can tell what lies under the pointer."""
+
+    def __init__(self, curve: Curve, **style: Any) -> None:
+        super().__init__(*curve.supported(curve.fnmr), drawstyle="steps-post", **style)
+        self.curve = curve
 
 
 class DetSubplot(NamedTuple):
@@ -67,125 +101,90 @@ class DetSubplot(NamedTuple):
 
 
 def draw_det(
-    rows: Sequence[tuple[str, Sequence[DetSubplot]]],
-    legend: Legend,
-    axes: RateAxes,
-    footer: str = "",
+    rows: Sequence[tuple[str, Sequence[DetSubplot]]], legend: Legend, axes: RateAxes
 ) -> Figure:
     """Rows of subplots on the same axes, each row with its label."""
     curves = [curve for _, subplots in rows for subplot in subplots for curve in subplot.curves]
-    across, upward = _scales(curves, axes)
-    lefts, width = columns_of(numbers_width(upward) + 2 * LINE + 0.1, len(rows[0][1]))
-    height = min(width * 0.95, 3.5 if len(rows) == 1 else 1.55 if len(rows) < 5 else 1.35)
+    across, upward = det_scales(curves, axes)
+    count = len(rows[0][1])
+    height = min(7.5 / count, 2.9 if len(rows) == 1 else 1.8 if len(rows) < 4 else 1.35)
     # A column is titled once, unless its subplots differ.
     titles = [[each.title for each in subplots] for _, subplots in rows]
     titled = any(each != titles[0] for each in titles)
-    pitch = height + (0.3 if titled else 0.12)
-    bottom = 0.22 + (len(rows) - 1) * pitch + height + 0.4
-    sheet = Sheet(bottom + 0.2 * bool(footer), legend)
-    for row, (label, subplots) in enumerate(rows):
-        for column, content in enumerate(subplots):
-            subplot = sheet.subplot(lefts[column], 0.22 + row * pitch, width, height)
-            last = row == len(rows) - 1 or column >= len(rows[row + 1][1])
-            subplot.across(across, "FMR (%)" * last, numbered=last)
-            subplot.upward(upward, f"{label}\nFNMR (%)".strip() * (not column), numbered=not column)
-            if titled or not row:
-                subplot.title(content.title)
-            _fill(subplot, content, across, upward)
-            if note := _note(content.curves, wide=width > 3):
-                subplot.note(note)
-    if footer:
-        sheet.text(WIDTH / 2, bottom + 0.08, footer, color=GREY)
-    return sheet.figure
-
-
-def _scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
-    floor = min((curve.floor for curve in curves), default=0.01)
-    marked = [fmr for curve in curves for fmr, _ in curve.marks]
-    worst = max(
-        (c.supported(c.band[1] if c.band else c.fnmr)[1].max(initial=0) for c in curves), default=0
+    figure = sheet(0.6 + len(rows) * (height + 0.2 * titled), legend)
+    if count == 1:
+        share = _WIDEST_SUBPLOT / WIDTH
+        figure.set_layout_engine("constrained", rect=((1 - share) / 2, 0, share, 1))
+    lines = grid(
+        figure,
+        [Axis(upward, f"{label}\n{FNMR_LABEL}".strip()) for label, _ in rows],
+        [Axis(across, FMR_LABEL, title) for title in titles[0]],
     )
+    for line, (_, subplots) in zip(lines, rows, strict=True):
+        for ax in line[len(subplots) :]:
+            ax.remove()
+        for ax, content in zip(line, subplots, strict=False):
+            if titled:
+                ax.set_title(content.title)
+            draw_curves(ax, content.curves, [curve.pen.line() for curve in content.curves])
+            for join in content.joins:
+                ax.plot(*np.transpose(join), **THRESHOLD_PEN.line(zorder=3))
+            if words := lack_of_shape(content.curves):
+                note(ax, words)
+    return figure
+
+
+def det_scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
+    floor = min((curve.floor for curve in curves), default=0.01)
+    marks = [mark for curve in curves for mark in curve.marks]
+    highest = [curve.supported(curve.band[1] if curve.band else curve.fnmr)[1] for curve in curves]
+    worst = np.nanmax([0.2, *(mark.high for mark in marks), *np.concatenate([[], *highest])])
     genuine = max((curve.genuine for curve in curves), default=1)
     return (
-        rate_scale(floor, max([0.5, *marked]), axes),
-        rate_scale(1 / genuine, max(0.2, worst), axes, zero=True),
+        rate_scale(floor, max([0.5, *(mark.fmr for mark in marks)]), axes),
+        rate_scale(1 / genuine, worst, axes, zero=True),
     )
 
 
-def _fill(subplot: Subplot, content: DetSubplot, across: Scale, upward: Scale) -> None:
-    banded = sum(bool(curve.band) for curve in content.curves) <= _MOST_BANDS
-    for curve in content.curves:
-        fmr, fnmr = curve.supported(curve.fnmr)
-        x = across.place(fmr)
-        subplot.draw(x, upward.place(fnmr), curve.pen, marker="", drawstyle="steps-post")
-        if banded and fmr.size and curve.band:
-            low, high = (upward.place(curve.supported(end)[1]) for end in curve.band)
-            subplot.axes.fill_between(
-                x,
-                low,
-                high,
-                step="post",
-                fc=(curve.pen.colour, 0.09),
-                ec=(curve.pen.colour, 0.45),
-                lw=0.4,
-            )
+def draw_curves(ax: Axes, curves: Sequence[Curve], styles: Sequence[dict[str, Any]]) -> None:
+    """Each in the style of a matplotlib line. They leave the limits of the axes as they are."""
+    for number, (curve, style) in enumerate(zip(curves, styles, strict=True)):
+        colour = style["color"]
+        # The marker is for the legend. On the plot it stands at the operating points alone.
+        ax.add_artist(DetLine(curve, markevery=[], **style | {"marker": curve.key.marker}))
+        if curve.band and curve.floor < 1:
+            (x, low), (_, high) = map(curve.supported, curve.band)
+            steps = [np.c_[x.repeat(2)[1:], end.repeat(2)[:-1]] for end in (low, high)]
+            outline = np.concatenate([steps[0], steps[1][::-1]])
+            band = PolyCollection([outline], fc=colour, alpha=0.15, lw=0, in_layout=False)
+            ax.add_collection(band, autolim=False)
         if curve.marks:
-            fmr, fnmr = np.transpose(curve.marks)
-            subplot.draw(across.place(fmr), upward.place(fnmr), replace(curve.pen, dashes=None))
-    for join in content.joins:
-        fmr, fnmr = np.transpose(join)
-        subplot.draw(across.place(fmr), upward.place(fnmr), THRESHOLD_PEN, zorder=3)
+            fmr, fnmr, _, high = np.transpose(curve.marks)
+            aside = (number - (len(curves) - 1) / 2) * min(2.5, 12 / len(curves))
+            place = nudged(ax, 0 if np.isnan(high).all() else aside)
+            look: dict[str, Any] = style | {
+                "linestyle": "none",
+                "label": "_",
+                "marker": curve.pen.marker,
+            }
+            ax.add_artist(Line2D(fmr, fnmr, transform=place, **look))
+            ends = [[(mark.fmr, mark.low), (mark.fmr, mark.high)] for mark in curve.marks]
+            bars(ax, ends, colour, transform=place)
 
 
-def _note(curves: Sequence[Curve], *, wide: bool) -> str:
-    separated = sum(curve.separated for curve in curves)
+def with_intervals(curves: Sequence[Curve]) -> list[Curve]:
+    """Bands would hide each other, so only a lone curve has one. Others get bars at marks."""
+    if len(curves) == 1 and curves[0].band:
+        return [replace(curves[0].without_intervals(), band=curves[0].band)]
+    return [replace(curve, band=None) for curve in curves]
+
+
+def lack_of_shape(curves: Sequence[Curve]) -> str:
+    """Why there is nothing to see, in two short lines."""
     if not curves:
         return "Not tested"
-    if separated == len(curves):
-        if wide:
-            return "Full separation: every genuine score is better\nthan every impostor score"
+    if all(curve.separated for curve in curves):
         return "Full separation:\nno errors"
     if all(curve.floor >= 1 for curve in curves):
         return "Too few impostor\ncomparisons"
-    if all(curve.fnmr.min(initial=1) == 1 for curve in curves):
-        return "Every genuine\ncomparison failed"
-    return ""
-
-
-def plot_det(
-    curves: Mapping[str, Evaluation | ScoreSetEvaluation],
-    path: Path | str,
-    *,
-    axes: Literal["normal", "log"] = "normal",
-) -> None:
-    """Draw named DET curves to a .pdf, .svg or .png file, on normal-deviate or log axes.
-
-    Supported operating points are marked. Up to four curves get a pointwise 95% band. It allows
-    for subjects where a `ScoreSetEvaluation` has them, and otherwise says that it does not.
-    """
-    check_axes(axes)
-    if not curves:
-        raise InputError(f"{path}: there are no curves to plot")
-    drawn = [curve_of(each, nth_pen(number)) for number, each in enumerate(curves.values())]
-    legend = [
-        (shortened(name, 2.6) + " (no errors)" * curve.separated, curve.key)
-        for name, curve in zip(curves, drawn, strict=True)
-    ]
-    footer = "Markers: target FMRs. " * any(curve.marks for curve in drawn)
-    if len(drawn) <= _MOST_BANDS:
-        known = (
-            isinstance(c, ScoreSetEvaluation) and c.scores.has_subjects for c in curves.values()
-        )
-        how = "allowing for subjects" if all(known) else "if comparisons are independent"
-        footer += f"Bands: 95% for FNMR at each FMR, {how}."
-    rows = [("", [DetSubplot("", drawn)])]
-    save_plot(lambda: draw_det(rows, legend, axes, footer), Path(path))
-
-
-def curve_of(result: Evaluation | ScoreSetEvaluation, pen: Pen) -> Curve:
-    evaluation = result if isinstance(result, Evaluation) else result.evaluation
-    points = (not isinstance(result, Evaluation) and result.det) or banded_points(evaluation)
-    genuine, impostor = evaluation.failed_genuine.trials, evaluation.failed_impostor.trials
-    _, matches, misses, low, high = np.reshape(points, (-1, len(DetPoint._fields))).T
-    marks = [(p.target_fmr, p.fnmr.value) for p in evaluation.points if p.supported]
-    return Curve(pen, matches / impostor, misses / genuine, genuine, impostor, marks, (low, high))
+    return "Every genuine\ncomparison failed" if all(curve.failed for curve in curves) else ""

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from irex.report.charts.lines import Axis
-from irex.report.charts.sheet import LINE, TALLEST_BODY, Legend, Sheet, columns_of
-from irex.report.charts.style import INK, PALE, Pen, inches, shortened
+from irex.report.charts.sheet import LINE, TALLEST_BODY, Axis, Legend, bars, note, sheet
+from irex.report.charts.style import INK, PALE, POINTS, Pen, shortened
 
 GUIDE_PEN = Pen(INK, "", (3, 2), width=0.8)
 ZERO_PEN = Pen("#909090", width=0.8)
@@ -67,38 +67,35 @@ def _draw(
     rows: Sequence[Sequence[Dot]], columns: Sequence[Axis], legend: Legend, guides: Sequence[Guide]
 ) -> Figure:
     labels = ["\n".join(shortened(part, 2.2) for part in row[0].row.split("\n")) for row in rows]
-    lefts, width = columns_of(max(map(inches, labels)) + 0.15, len(columns))
-    height = sum(map(_height, rows))
-    sheet = Sheet(0.22 + height + 0.4, legend)
-    shared = len({axis.label for axis in columns}) == 1
-    if shared:
-        sheet.text((lefts[0] + lefts[-1] + width) / 2, 0.48 + height, columns[0].label)
-    for column, axis in enumerate(columns):
-        subplot = sheet.subplot(lefts[column], 0.22, width, height)
-        subplot.across(axis.scale, "" if shared else axis.label)
-        subplot.axes.set_ylim(height, 0)
-        subplot.title(axis.title)
-        place = axis.scale.place
+    # The vertical axis counts inches, from the top.
+    edges = np.cumsum([0, *map(_height, rows)])
+    middles = (edges[:-1] + edges[1:]) / 2
+    figure = sheet(edges[-1] + 0.45 + 0.2 * any(axis.title for axis in columns), legend)
+    subplots = figure.subplots(1, len(columns), squeeze=False)[0]
+    if shared := len({axis.label for axis in columns}) == 1 < len(columns):
+        figure.supxlabel(columns[0].label, size=POINTS)
+    for column, (axis, ax) in enumerate(zip(columns, subplots, strict=True)):
+        axis.scale.fit(ax, "x")
+        ax.set(ylim=(edges[-1], 0), title=axis.title, xlabel="" if shared else axis.label)
+        ax.set_yticks(*(([], []) if column else (middles, labels)))
+        ax.grid(False, axis="y")
+        rules = [[(0, y), (1, y)] for y in edges[1:-1]]
+        bars(ax, rules, PALE, 0.5, transform=ax.get_yaxis_transform())
+        for guide in guides:
+            if guide.column == column:
+                ax.axvline(guide.value, **guide.pen.line(zorder=1.6))
         by_pen: dict[Pen, list[tuple[Dot, float]]] = defaultdict(list)
-        tops = [0.0]
-        for label, row in zip(labels, rows, strict=True):
-            middle, lanes = tops[-1] + _height(row) / 2, _lanes(row)
-            tops.append(tops[-1] + _height(row))
-            if not column:
-                sheet.text(lefts[0] - 0.07, 0.22 + middle, label, "right")
+        for middle, row in zip(middles, rows, strict=True):
+            lanes = _lanes(row)
             for dot in row:
                 if dot.column == column and math.isfinite(dot.value):
                     y = middle + _LANE * (lanes.index(dot.lane) - (len(lanes) - 1) / 2)
                     by_pen[dot.pen].append((dot, y))
-        subplot.bars([[(x, y) for x in axis.scale.limits] for y in tops[1:-1]], Pen(PALE), 0.5)
-        for guide in guides:
-            if guide.column == column:
-                subplot.draw(place([guide.value] * 2), [0, height], guide.pen, zorder=1.6)
         for pen, placed in by_pen.items():
-            subplot.bars([[(x, y) for x in place(dot.interval)] for dot, y in placed], pen)
-            subplot.bars([[(x, y) for x in place(dot.core)] for dot, y in placed], pen, 2.6)
+            bars(ax, [[(x, y) for x in dot.interval] for dot, y in placed], pen.colour)
+            bars(ax, [[(x, y) for x in dot.core] for dot, y in placed], pen.colour, 2.6)
             values, heights = zip(*((dot.value, y) for dot, y in placed), strict=True)
-            subplot.draw(place(values), heights, replace(pen, dashes=None))
+            ax.plot(values, heights, **replace(pen, dashes=None).line())
         if not by_pen:
-            subplot.note("Not measured")
-    return sheet.figure
+            note(ax, "Not measured")
+    return figure

@@ -4,21 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from irex.report.charts.scales import Floats, Scale
-from irex.report.charts.sheet import LINE, Legend, Sheet, Subplot, columns_of, numbers_width
+from irex.report.charts.rate_axis import Floats
+from irex.report.charts.sheet import Axis, Legend, Paper, bars, grid, note, nudged, sheet
 from irex.report.charts.style import Pen
 
 
-class Axis(NamedTuple):
-    scale: Scale
-    label: str
-    title: str = ""
-
-
 class Series(NamedTuple):
-    """`level` is a thin line across the subplot. `nudge` keeps intervals from hiding each other."""
+    """`level` is a thin line across the subplot. `nudge` moves it sideways, in points."""
 
     row: int
     column: int
@@ -31,39 +26,34 @@ class Series(NamedTuple):
 
 
 def draw_lines(
-    rows: Sequence[Axis], columns: Sequence[Axis], series: Sequence[Series], legend: Legend
+    rows: Sequence[Axis],
+    columns: Sequence[Axis],
+    series: Sequence[Series],
+    legend: Legend,
+    paper: Paper | None = None,
 ) -> Figure:
-    """Subplots of a row share their vertical axis, and those of a column their horizontal one."""
-    margin = max(numbers_width(row.scale) + LINE * (row.label.count("\n") + 1) for row in rows)
-    lefts, width = columns_of(margin + 0.1, len(columns))
-    height = 1.9 if len(rows) == 1 else 1.15
-    sheet = Sheet(0.22 + len(rows) * (height + 0.12) + 0.28, legend)
-    for row, upward in enumerate(rows):
-        last = row == len(rows) - 1
-        for column, across in enumerate(columns):
-            subplot = sheet.subplot(lefts[column], 0.22 + row * (height + 0.12), width, height)
-            subplot.across(across.scale, across.label * last, numbered=last)
-            subplot.upward(upward.scale, upward.label * (not column), numbered=not column)
-            if across.title and not row:
-                subplot.title(across.title)
+    """The figure's `axes` come row by row."""
+    figure = sheet(0.6 + (2.2 if len(rows) == 1 else 1.4 * len(rows)), legend, paper)
+    for row, subplots in enumerate(grid(figure, rows, columns)):
+        for column, ax in enumerate(subplots):
             here = [each for each in series if (each.row, each.column) == (row, column)]
-            if not sum(_draw(subplot, each, across.scale, upward.scale) for each in here):
-                subplot.note("Not measured")
-            elif upward.scale.zero and not any(each.y.any() for each in here):
-                subplot.note("No errors")
-    return sheet.figure
+            if not sum(_draw(ax, each) for each in here):
+                note(ax, "Not measured")
+            elif rows[row].scale.zero and not any(each.y.any() for each in here):
+                note(ax, "No errors")
+    return figure
 
 
-def _draw(subplot: Subplot, series: Series, across: Scale, upward: Scale) -> int:
+def _draw(ax: Axes, series: Series) -> int:
     """Returns the number of points."""
     order = np.argsort(series.x, kind="stable")
     order = order[np.isfinite(series.x[order]) & np.isfinite(series.y[order])]
-    x = across.place(series.x[order]) + series.nudge
-    subplot.draw(x, upward.place(series.y[order]), series.pen)
+    x, colour, place = series.x[order], series.pen.colour, nudged(ax, series.nudge)
+    ax.plot(x, series.y[order], transform=place, **series.pen.line())
     if series.interval is not None:
-        ends = zip(x, *(upward.place(end[order]) for end in series.interval), strict=True)
-        subplot.bars([[(at, low), (at, high)] for at, low, high in ends], series.pen, alpha=0.45)
+        ends = zip(x, *(end[order] for end in series.interval), strict=True)
+        segments = [[(at, low), (at, high)] for at, low, high in ends]
+        bars(ax, segments, colour, alpha=0.45, transform=place)
     if series.level is not None and order.size:
-        y = float(upward.place(series.level))
-        subplot.bars([[(end, y) for end in across.limits]], series.pen, width=0.5)
+        ax.axhline(series.level, color=colour, lw=0.5, zorder=1.8)
     return order.size

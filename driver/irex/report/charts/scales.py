@@ -1,96 +1,74 @@
-"""Where a number lies along an axis, and which ticks there is room for."""
+"""The scale and the limits of an axis, chosen from the numbers that it has to show."""
 
-import math
-from collections.abc import Sequence
+import functools
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
-from irex.errors import InputError
-from irex.report.charts.style import inches
+from irex.report.charts.rate_axis import Floats, RateAxes, RateScale, Warp, plain, set_round_ticks
 
-RateAxes = Literal["normal", "log"]
-Floats = NDArray[np.float64]
-_ZERO_STRIP = 0.13
-
-
-def check_axes(axes: str) -> None:
-    if axes not in ("normal", "log"):
-        raise InputError(f'axes is "{axes}"; expected normal or log')
+_SPARE = 0.06  # Beyond each end, as a share of the axis.
+_ZERO_GAP = 0.13
 
 
 @dataclass(frozen=True, slots=True)
 class Scale:
-    """`low` is placed at 0 and `high` at 1. `ticks` come in tiers, the most wanted first.
+    """`marks` are values that should have a tick before any round number does.
 
     Zero lies infinitely far down a logarithmic or normal-deviate axis, so with `zero` it has a
-    strip of its own there.
+    grey strip of its own there.
     """
 
     shape: Literal["normal", "log", "linear"]
     low: float
     high: float
-    ticks: Sequence[Sequence[tuple[float, str]]]
+    percent: bool = False
     zero: bool = False
+    marks: tuple[float, ...] = ()
 
-    def _warped(self, values: ArrayLike) -> Floats:
-        numbers = np.asarray(values, np.float64)
-        if self.shape == "normal":
-            edge = min(1 - self.high, 0.005) or 0.005
-            return np.asarray(ndtri(np.clip(numbers, 1e-300, 1 - edge)))
-        return np.log(np.maximum(numbers, 1e-300)) if self.shape == "log" else numbers
+    def apply(self, ax: Axes, which: Literal["x", "y"]) -> None:
+        """Give one axis this scale and its ticks, and leave its limits."""
+        axis = ax.xaxis if which == "x" else ax.yaxis
+        if self.shape == "linear":
+            axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+            axis.set_major_formatter(FuncFormatter(functools.partial(_linear, self.percent)))
+        elif self.shape == "log" and not self.zero:
+            ax.set(**{f"{which}scale": "log"})
+            set_round_ticks(axis, percent=self.percent, marks=self.marks)
+        else:
+            ax.set(**{f"{which}scale": RateScale(self._warp())})
 
-    def place(self, values: ArrayLike) -> Floats:
-        start, end = self._warped([self.low, self.high])
-        places = (self._warped(values) - start) / (end - start)
+    def fit(self, ax: Axes, which: Literal["x", "y"]) -> None:
+        """`apply`, and set the limits."""
+        self.apply(ax, which)
+        ax.set(**{f"{which}lim": self._limits()})
         if self.zero:
-            return np.where(np.equal(values, 0), -_ZERO_STRIP, np.maximum(places, self.strip[1]))
-        return np.asarray(np.clip(places, -9, 9))
+            strip = ax.axvspan if which == "x" else ax.axhspan
+            strip(-0.55 * self.low, 0.55 * self.low, color="#f0f0f0", lw=0, zorder=0)
 
-    @property
-    def strip(self) -> tuple[float, float]:
-        return -1.55 * _ZERO_STRIP, -0.45 * _ZERO_STRIP
+    def _warp(self) -> Warp:
+        assert self.shape != "linear"
+        if not self.zero:
+            return Warp(self.shape)
+        span = np.ptp(Warp(self.shape).forward([self.low, self.high]))
+        return Warp(self.shape, self.low, _ZERO_GAP * float(span))
 
-    @property
-    def limits(self) -> tuple[float, float]:
-        return self.strip[0] if self.zero else -0.06, 1.06
-
-    def fitting_ticks(self, length: float, *, across: bool) -> list[tuple[float, str]]:
-        """The places and labels that do not crowd each other on an axis of `length` inches."""
-        start, end = self.limits
-        chosen: list[tuple[float, str, float]] = []
-        for tier in self.ticks:
-            more = list(chosen)
-            for value, label in tier:
-                place = float(self.place(value))
-                room = (inches(label) / 2 + 0.04 if across else 0.065) * (end - start) / length
-                if all(abs(place - other) >= room + its for other, _, its in more):
-                    more.append((place, label, room))
-            # Part of a tier looks irregular, so it is taken only for want of ticks.
-            if len(more) < len(chosen) + len(tier) and len(chosen) >= 3 + self.zero:
-                break
-            chosen = more
-        return sorted((place, label) for place, label, _ in chosen)
+    def _limits(self) -> tuple[float, float]:
+        ends, outward = np.array([self.low, self.high]), np.array([-_SPARE, _SPARE])
+        if self.shape == "linear":
+            low, high = ends + outward * np.ptp(ends)
+        else:
+            places = self._warp().forward(ends)
+            low, high = self._warp().inverse(places + outward * np.ptp(places))
+        return -0.55 * self.low if self.zero else low, high
 
 
-def _plain(number: float) -> str:
-    return np.format_float_positional(number, 6, fractional=False, trim="-").replace("-", "−")
-
-
-def _short(number: float) -> str:
-    size, letter = (1e6, "M") if number >= 1e6 else (1e3, "k") if number >= 1e3 else (1, "")
-    return _plain(number / size) + letter
-
-
-def _round_numbers(low: float, high: float) -> list[list[float]]:
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    tiers = [(1,), (2, 5)] if high > 4 * low else [(1, 2, 5), (3,), (1.5, 4, 6, 8)]
-    numbers = ([step * 10.0**power for power in powers for step in tier] for tier in tiers)
-    return [[n for n in tier if low * 0.999 <= n <= high * 1.001] for tier in numbers]
+def _linear(percent: bool, number: float, _position: Any = None) -> str:
+    return plain(round(number * (100 if percent else 1), 10) + 0.0)
 
 
 def _finite(values: ArrayLike) -> Floats:
@@ -101,14 +79,8 @@ def _finite(values: ArrayLike) -> Floats:
 def rate_scale(low: float, high: float, shape: RateAxes = "log", *, zero: bool = False) -> Scale:
     """Fractions, labelled in percent."""
     low = min(low, 0.5)
-    high = min(max(high, 4 * low), 1)
-    tiers = _round_numbers(low, high)
-    tiers[0] = [0.0] * zero + tiers[0]
-    if shape == "normal":
-        tiers[0] += [rate for rate in (0.5, 0.9) if rate <= high and rate not in tiers[0]]
-        tiers[1] = [rate for rate in tiers[1] if rate != 0.5]
-    ticks = [[(rate, _plain(100 * rate)) for rate in tier] for tier in tiers]
-    return Scale(shape, low, high, ticks, zero)
+    high = min(max(high, 4 * low), 0.99 if shape == "normal" else 1)
+    return Scale(shape, low, high, percent=True, zero=zero)
 
 
 def observed_rate_scale(rates: ArrayLike, highest: ArrayLike = ()) -> Scale:
@@ -120,19 +92,11 @@ def observed_rate_scale(rates: ArrayLike, highest: ArrayLike = ()) -> Scale:
 
 
 def log_scale(values: ArrayLike, marks: ArrayLike = ()) -> Scale:
-    """`marks` are values that should have a tick before any round number does."""
     numbers = _finite(values)
     numbers = numbers[numbers > 0] if (numbers > 0).any() else np.ones(1)
     spare = 1.08 if numbers.max() > 2 * numbers.min() else 1.6
-    low, high = numbers.min() / spare, numbers.max() * spare
-    ticks = [
-        [(n, _short(n)) for n in tier]
-        for tier in [
-            [n for n in np.unique(_finite(marks)) if low <= n <= high],
-            *_round_numbers(low, high),
-        ]
-    ]
-    return Scale("log", low, high, ticks)
+    ticks = tuple(np.unique(_finite(marks)).tolist())
+    return Scale("log", numbers.min() / spare, numbers.max() * spare, marks=ticks)
 
 
 def linear_scale(values: ArrayLike, *, percent: bool = False) -> Scale:
@@ -140,8 +104,4 @@ def linear_scale(values: ArrayLike, *, percent: bool = False) -> Scale:
     low, high = numbers.min(), numbers.max()
     if high - low < 1e-9:
         low, high = (low - 0.01, high + 0.01) if low else (0, 0.01)
-    marks: Sequence[float] = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
-    spare = 0.05 * (high - low)
-    inside = sorted((m for m in marks if low - spare <= m <= high + spare), key=abs)
-    ticks = [(m, _plain(round(m * (100 if percent else 1), 10) + 0.0)) for m in inside]
-    return Scale("linear", low, high, [ticks])
+    return Scale("linear", low, high, percent)

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from irex.errors import InputError
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
 from irex.metrics.identification import Searches, SearchPoint
-from irex.report.charts.lines import Axis, Series, draw_lines
-from irex.report.charts.scales import Floats, log_scale, observed_rate_scale, rate_scale
-from irex.report.charts.sheet import Legend
+from irex.report.charts.lines import Series, draw_lines
+from irex.report.charts.rate_axis import Floats
+from irex.report.charts.scales import log_scale, observed_rate_scale, rate_scale
+from irex.report.charts.sheet import Axis, Legend, Paper
 from irex.report.charts.style import Pen, nth_pen, save_plot, shortened
 
 
@@ -32,7 +33,11 @@ class SearchCurves(NamedTuple):
 
 
 def draw_searches(
-    labels: Sequence[str], curves: Sequence[SearchCurves], rank: int, legend: Legend
+    labels: Sequence[str],
+    curves: Sequence[SearchCurves],
+    rank: int,
+    legend: Legend,
+    paper: Paper | None = None,
 ) -> Figure:
     """A row of subplots for each label. FPIR is drawn only as far as the searches support it."""
     floors = [FEWEST_EXPECTED_ERRORS / max(each.non_mated, 1) for each in curves]
@@ -60,7 +65,7 @@ def draw_searches(
         parts += [(0, _steps(each.det, floor, 1), each.det_marks)] * (floor < 1)
         for column, (x, y), marks in parts:
             at, rate, low, high = marks.T
-            nudge = 0.008 * (number % 4)
+            nudge = 1.8 * (number % 4)
             series += [
                 Series(each.row, column, line, x, y),
                 Series(each.row, column, mark, at, rate, (low, high), nudge=nudge),
@@ -70,7 +75,11 @@ def draw_searches(
         rates, [high for each in series if each.interval for high in each.interval[1]]
     )
     return draw_lines(
-        [Axis(scale, f"{label}\nMisses (%)".strip()) for label in labels], columns, series, legend
+        [Axis(scale, f"{label}\nMisses (%)".strip()) for label in labels],
+        columns,
+        series,
+        legend,
+        paper,
     )
 
 
@@ -85,7 +94,7 @@ def _steps(points: Floats, first: float, last: float) -> tuple[Floats, Floats]:
 
 
 def plot_searches(
-    systems: Sequence[tuple[str, Searches, Sequence[SearchPoint]]], path: Path
+    systems: Sequence[tuple[str, Searches, Sequence[SearchPoint]]], path: Path, paper: Paper
 ) -> None:
     """Each system with its name, and the points to mark."""
 
@@ -113,4 +122,4 @@ def plot_searches(
             SearchCurves(0, pen, others, np.reshape(det, (-1, 2)), at_targets, by_rank, at_ranks)
         )
         legend.append((shortened(name, 2.6), pen))
-    save_plot(lambda: draw_searches([""], curves, rank, legend), path)
+    save_plot(lambda: draw_searches([""], curves, rank, legend, paper), path)

@@ -1,8 +1,9 @@
 """One look for every figure, and saving a figure in each format."""
 
+import contextlib
 import functools
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,20 @@ _SETTINGS: dict[Any, Any] = {
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
     "axes.titley": 1.0,  # Else every drawing measures every tick to place the title.
+    "axes.titlesize": POINTS + 0.5,
+    "axes.titlepad": 4,
+    "axes.labelcolor": INK,
+    "axes.labelpad": 3,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": PALE,
+    "grid.linewidth": 0.5,
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.major.pad": 0,
+    "ytick.major.pad": 0,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
     "lines.markersize": 4,
     "lines.markeredgewidth": 0.9,
     "lines.scale_dashes": False,
@@ -123,19 +138,32 @@ def shortened(text: str, most_inches: float) -> str:
     return text
 
 
-def render(draw: Callable[[], Figure], formats: Iterable[str] = FORMATS) -> dict[str, bytes]:
-    """The same bytes each time, whatever the user's matplotlibrc says."""
-    files = {}
+@contextlib.contextmanager
+def drawn(draw: Callable[[], Figure]) -> Iterator[Figure]:
+    """A figure in our style, whatever the user's matplotlibrc says. It is laid out only once."""
     with matplotlib.style.context(["default", _SETTINGS]):
         figure = draw()
-        for name in formats:
-            figure.savefig(buffer := io.BytesIO(), format=name, **_UNDATED[name])
-            files[name] = buffer.getvalue()
-    return files
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        yield figure
 
 
-def save_plot(draw: Callable[[], Figure], path: Path) -> None:
-    """In the format that the name says."""
+def file_of(figure: Figure, extension: str) -> bytes:
+    """The same bytes each time."""
+    figure.savefig(buffer := io.BytesIO(), format=extension, **_UNDATED[extension])
+    return buffer.getvalue()
+
+
+def format_of(path: Path) -> str:
     if (extension := path.suffix.lower().removeprefix(".")) not in FORMATS:
         raise InputError(f"{path}: a plot's name must end in .pdf, .svg or .png")
-    write_bytes(path, render(draw, [extension])[extension])
+    return extension
+
+
+def save_plot(draw: Callable[[], Figure], path: Path) -> Figure:
+    """In the format that the name says."""
+    extension = format_of(path)
+    with drawn(draw) as figure:
+        write_bytes(path, file_of(figure, extension))
+    return figure

@@ -48,3 +48,9 @@ for (const table of document.querySelectorAll("table")) {
   makeSortable(table);
   addFilter(table);
 }
+
+// A link to a table that is folded away opens it.
+addEventListener("hashchange", () => {
+  const table = document.querySelector("details:target");
+  if (table) table.open = true;
+});

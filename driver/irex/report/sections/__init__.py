@@ -1,12 +1,14 @@
 """The sections of a report. To add one, write a function of the results and list it here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from irex.report import wording as w
-from irex.report.document import Document, Section
+from irex.report.document import Document, Figure, Section, SeeAlso, Table
 from irex.report.results import Results
 from irex.report.sections import (
     accuracy,
+    answer,
     cautions,
     codecs,
     compression,
@@ -23,12 +25,13 @@ from irex.report.sections import (
     splits,
     sufficiency,
     surveys,
+    worst_pictures,
 )
 
 SECTIONS: list[Callable[[Results], Section]] = [
-    accuracy.section,
-    sufficiency.section,
     recommendation.section,
+    sufficiency.section,
+    accuracy.section,
     score_shift.section,
     compression.section,
     identification.section,
@@ -38,21 +41,25 @@ SECTIONS: list[Callable[[Results], Section]] = [
     failures.section,
     cost.section,
     splits.section,
+    worst_pictures.section,
     quality.section,
     fusion.section,
     eye_pictures.section,
-    method.method,
     method.exclusions,
-    method.provenance,
 ]
 
 
 def compose(results: Results) -> Document:
     sections = [section(results) for section in SECTIONS]
+    first = answer.answer(results, sections)
+    evidence = [_without_moved(each, first) for each in sections]
+    moved = [table for each in sections for table in _for_appendix(each)]
+    tables = Section("Tables", sorted(moved, key=lambda table: not table.printed))
+    appendix = [method.method(results), method.provenance(results), tables]
     corpus, name = results.corpus, results.summary["name"]
     images = w.counted(corpus["images"], "synthetic image" if corpus["synthetic"] else "image")
     pairs = (
-        f"Each condition has {corpus['genuine_comparisons']:,} genuine and "
+        f"Each condition has {corpus['genuine_comparisons']:,} genuine (same-eye) and "
         f"{corpus['impostor_comparisons']:,} impostor comparisons. "
     ) * (not results.only_searches)
     return Document(
@@ -60,10 +67,24 @@ def compose(results: Results) -> Document:
         subtitle=(
             f"{w.counted(len(results.sdks), 'SDK')} on {images} of "
             f"{w.counted(corpus['eyes'], 'eye')} of {w.counted(corpus['subjects'], 'subject')}, "
-            f"after NIST's IREX 08 plan, whose clauses are cited by number. {pairs}"
+            f"after NIST's IREX 08 plan. {pairs}"
             f"Finished on {results.summary['finished'][:10]}."
         ),
-        findings=[finding for section in sections for finding in section.findings],
+        answer=first,
         cautions=list(cautions.cautions(results)),
-        sections=[section for section in sections if section.blocks],
+        evidence=[each for each in evidence if each.blocks or each.findings],
+        appendix=[each for each in appendix if each.blocks],
     )
+
+
+def _for_appendix(section: Section) -> Sequence[Table]:
+    return [each for each in section.blocks if isinstance(each, Table) and each.in_appendix]
+
+
+def _without_moved(section: Section, first: Section) -> Section:
+    """Without what is on page one, and with a pointer in place of what is in the appendix."""
+    tables = _for_appendix(section)
+    moved = [*tables, *(each for each in first.blocks if isinstance(each, Figure))]
+    blocks = [each for each in section.blocks if each not in moved]
+    findings = [each for each in section.findings if each not in first.findings]
+    return replace(section, blocks=blocks + [SeeAlso(tables)] * bool(tables), findings=findings)

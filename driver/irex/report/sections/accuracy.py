@@ -9,39 +9,41 @@ import numpy as np
 import pandas as pd
 
 from irex.report import wording as w
-from irex.report.charts.det import THRESHOLD_PEN, Curve, DetSubplot, draw_det
+from irex.report.charts.det import THRESHOLD_PEN, Curve, DetSubplot, Mark, draw_det, with_intervals
 from irex.report.charts.style import Pen, nth_pen
 from irex.report.columns import CONDITION, interval, numeric, table
 from irex.report.document import Block, Drawing, Figure, Section, figures
-from irex.report.results import SCENARIOS, VARIANT, Results, batches, spread
+from irex.report.results import CONDITION_KEY, SCENARIOS, Results, batches, spread
+from irex.report.sections import distributions
+from irex.report.verdicts import is_lossy
 from irex.results.names import BASELINE
 
-_KEY = ["matcher", "enrollment_producer", "verification_producer", *VARIANT, "scenario"]
 _BASELINE_PEN = Pen("#d4d4d4", width=2.6)
 _MOST_SETTINGS = 4
 _MOST_NAMED = 3
+_MOST_TOGETHER = 5
 
 
 def section(results: Results) -> Section:
     rates = results.table("accuracy")
-    if results.only_searches:
-        return Section("Accuracy")
     if rates.empty:
-        return Section("Accuracy", findings=["No error rates were measured: no matcher was left."])
+        return Section("Accuracy")
     curves = _Curves(results)
     baselines = rates[rates.scenario == BASELINE]
     blocks: list[Block] = [
         "The baseline is each matcher on raw, uncompressed images (5.5). Every other condition is "
-        "judged against it.",
-        _baseline_figure(results, curves),
+        "judged against it. A detection error trade-off (DET) curve shows FNMR against FMR as the "
+        "threshold moves; lower is better.",
+        *_baseline_figure(results, curves),
+        *distributions.blocks(results),
         *table(
             "baseline",
-            "Error rates on the baseline.",
+            "Error rates on the baseline, at every target.",
             baselines,
             "matcher target threshold fnmr fnmr_interval fmr fmr_interval eer d_prime",
         ),
     ]
-    lossy = rates[(rates.codec != "none") & ~rates.setting.str.startswith("lossless")]
+    lossy = rates[is_lossy(rates)]
     for codec in list(lossy.codec.unique()) or ["none"]:
         blocks += _compressed_figures(results, curves, codec)
     blocks += table(
@@ -54,7 +56,7 @@ def section(results: Results) -> Section:
         interval("fnmr_at_baseline"),
         numeric("fmr_at_baseline", "FMR at baseline threshold", w.percent),
         interval("fmr_at_baseline"),
-        print_up_to=0,
+        printed=False,
     )
     return Section("Accuracy", blocks, list(_findings(results, curves)))
 
@@ -63,57 +65,68 @@ class _Curves:
     def __init__(self, results: Results) -> None:
         self._corpus = results.corpus
         self._det, self._rates = results.table("det"), results.table("accuracy")
-        self._corners = self._det.groupby(_KEY, sort=False).indices
-        self._points = self._rates.groupby(_KEY, sort=False).indices
+        self._corners = self._det.groupby(CONDITION_KEY, sort=False).indices
+        self._points = self._rates.groupby(CONDITION_KEY, sort=False).indices
 
-    def of(self, row: Any, pen: Pen, *, band: bool = False) -> Curve:
-        key = tuple(getattr(row, name) for name in _KEY)
+    def of(self, row: Any, pen: Pen) -> Curve:
+        """With all its intervals."""
+        key = tuple(getattr(row, name) for name in CONDITION_KEY)
         corners = self._corners.get(key, [])
         points = list(self._rates.iloc[self._points[key]].itertuples())
         low, high = (self._det[end].to_numpy(float)[corners] for end in ("fnmr_low", "fnmr_high"))
+        coded = f"{w.kind_name(row.kind)}, {w.compression_name(row.codec, row.setting)}"
         return Curve(
+            f"{row.matcher}: {BASELINE if row.scenario == BASELINE else coded}",
             pen,
+            self._det.threshold.to_numpy(float)[corners],
             self._det.fmr.to_numpy(float)[corners],
             self._det.fnmr.to_numpy(float)[corners],
             self._corpus["genuine_comparisons"],
             self._corpus["impostor_comparisons"],
-            [(point.target_fmr, point.fnmr) for point in points if point.target_supported],
-            (low, high) if band and not np.isnan(low).any() else None,
+            [
+                Mark(p.target_fmr, p.fnmr, p.fnmr_low, p.fnmr_high)
+                for p in points
+                if p.target_supported
+            ],
+            None if np.isnan(low).any() else (low, high),
         )
 
     def separated(self) -> int:
         """The number of conditions with a threshold that makes no error."""
         perfect = self._det[(self._det.false_matches == 0) & (self._det.false_non_matches == 0)]
-        return len(perfect.drop_duplicates(_KEY))
+        return len(perfect.drop_duplicates(CONDITION_KEY))
 
 
-def _baseline_figure(results: Results, curves: _Curves) -> Figure:
+def _baseline_figure(results: Results, curves: _Curves) -> list[Block]:
     rows = list(results.baselines.itertuples())
-    drawn = [curves.of(row, results.pen(row.matcher), band=True) for row in rows]
-    legend = [
-        (results.label(row.matcher) + " (no errors)" * curve.separated, curve.key)
-        for row, curve in zip(rows, drawn, strict=True)
-    ]
-    subplots = [("", [DetSubplot("", drawn)])]
-    if len(drawn) > _MOST_NAMED:  # Bands would hide each other, so each matcher has its subplot.
-        alone = [
-            DetSubplot(name, [curve])
-            for (name, _), curve in zip(
-                results.legend(results.baselines.matcher), drawn, strict=True
-            )
-        ]
+    drawn = [curves.of(row, results.pen(row.matcher)) for row in rows]
+    if not any(curve.has_shape for curve in drawn):
+        if all(curve.floor >= 1 for curve in drawn):
+            return ["There are too few impostor comparisons for a DET curve."]
+        return ["There is no DET curve to draw, as each matcher made no errors or only errors."]
+    names = [results.label(row.matcher) for row in rows]
+    if len(drawn) <= _MOST_TOGETHER:
+        drawn = with_intervals(drawn)
+        legend = [(name + c.remark, c.key) for name, c in zip(names, drawn, strict=True)]
+        subplots = [("", [DetSubplot("", drawn)])]
+    else:
+        alone = [DetSubplot(n, with_intervals([c])) for n, c in zip(names, drawn, strict=True)]
         across = len(batches(alone, 4)[-1])
-        subplots = [("", alone[at : at + across]) for at in range(0, len(alone), across)]
-        legend = []
-    return Figure(
-        "det-baseline",
+        legend, subplots = (
+            [],
+            [("", alone[at : at + across]) for at in range(0, len(alone), across)],
+        )
+    banded = any(curve.band for curve in drawn)
+    caption = (
         "DET curves on the baseline. "
-        + "Markers are the supported target FMRs. " * results.supported
-        + "Bands are 95% intervals of FNMR at each FMR. " * any(curve.band for curve in drawn)
+        + f"Markers are the supported target FMRs{', with 95% intervals' * (not banded)}. "
+        * results.supported
+        + "A band is the 95% interval of FNMR at each FMR. " * banded
         + "A curve starts at the lowest FMR that the data supports, and lies in the grey strip "
-        "where no genuine comparison is rejected.",
-        functools.partial(draw_det, subplots, legend, results.axes),
+        "where no genuine comparison is rejected."
     )
+    draw = functools.partial(draw_det, subplots, legend, results.axes)
+    return [Figure("det-baseline", caption, draw)]
 
 
 def _own_records(rows: pd.DataFrame) -> pd.DataFrame:
@@ -156,14 +169,13 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
         found = {row.setting: row for row in _own_records(rows).itertuples()}
         shown = [found[each] for each in settings if each in found]
         colour = results.pen(baseline.matcher).colour
-        drawn = [curves.of(row, pen(row.setting, colour)) for row in shown]
-        reference = replace(curves.of(baseline, _BASELINE_PEN), marks=())
+        drawn = [curves.of(row, pen(row.setting, colour)).without_intervals() for row in shown]
+        reference = replace(curves.of(baseline, _BASELINE_PEN), marks=(), band=None)
         join = [(row.fmr_at_baseline, row.fnmr_at_baseline) for row in (baseline, *shown)]
         join = [point for point in join if point[0] >= reference.floor]
         return DetSubplot(w.kind_title(kind), [reference, *drawn], [join] * bool(join))
 
-    def drawing(baselines: Sequence[Any]) -> Drawing:
-        rows = [(results.label(b.matcher), [subplot(b, kind) for kind in kinds]) for b in baselines]
+    def drawing(rows: Sequence[tuple[str, list[DetSubplot]]]) -> Drawing:
         joined = any(each.joins for _, subplots in rows for each in subplots)
         return functools.partial(draw_det, rows, legend if joined else legend[:-1], results.axes)
 
@@ -176,15 +188,21 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
     )
     if len(ordered) > len(settings) - 1 and codec != "none":
         caption += f" {len(settings) - 1} of the {len(ordered)} settings are drawn."
-    parts = [drawing(each) for each in batches(list(results.baselines.itertuples()), 5)]
+    every = [
+        (results.label(baseline.matcher), [subplot(baseline, kind) for kind in kinds])
+        for baseline in results.baselines.itertuples()
+    ]
+    rows = [row for row in every if any(c.has_shape for each in row[1] for c in each.curves)]
+    if len(rows) < len(every):
+        caption += " A matcher that made no errors, or only errors, is left out."
+    parts = list(map(drawing, batches(rows, 5)))
     return figures(f"det-{codec.replace('none', 'kinds')}", caption, parts)
 
 
-def _findings(results: Results, curves: _Curves) -> Iterator[str]:
+def baseline_finding(results: Results) -> str:
     rows = list(results.baselines.sort_values("fnmr", kind="stable").itertuples())
     if all(row.failed_genuine == row.genuine_comparisons for row in rows):
-        yield "Every genuine comparison of raw images failed, so FNMR on the baseline is 100%."
-        return
+        return "Every genuine comparison of raw images failed, so FNMR on the baseline is 100%."
     each = [
         f"{w.percent(row.fnmr)} for {row.matcher} ({row.false_non_matches:,} of "
         f"{row.genuine_comparisons:,}; interval {w.percent(row.fnmr_low)} to "
@@ -192,9 +210,12 @@ def _findings(results: Results, curves: _Curves) -> Iterator[str]:
         for row in rows
     ]
     if len(rows) > _MOST_NAMED:
-        yield f"On raw images, FNMR {results.at} ranged from {each[0]} to {each[-1]}."
-    else:
-        yield f"On raw images, FNMR {results.at} was {w.listed(each)}."
+        return f"On raw images, FNMR {results.at} ranged from {each[0]} to {each[-1]}."
+    return f"On raw images, FNMR {results.at} was {w.listed(each)}."
+
+
+def _findings(results: Results, curves: _Curves) -> Iterator[str]:
+    yield baseline_finding(results)
     if separated := curves.separated():
         conditions = w.counted(len(results.headline("accuracy")), "condition")
         yield (

@@ -17,7 +17,7 @@ def cautions(results: Results) -> Iterator[str]:
         yield "The eyes are synthetic. The numbers say nothing of accuracy on real eyes."
     yield (
         "These values do not predict any deployment whose imaging differs systematically from "
-        "that of this corpus (5.8)."
+        "that of this corpus (IREX 08, clause 5.8; other numbers in brackets are its clauses too)."
     )
     impostor = corpus["impostor_comparisons"]
     targets = () if results.only_searches else results.settings["fmr"]
@@ -34,7 +34,7 @@ def cautions(results: Results) -> Iterator[str]:
             "having been set on the same data."
             if results.allows_for_threshold
             else "These tables are from an earlier release, whose intervals are too narrow: a "
-            "verdict of “sufficient” may be wrong one time in five. `irex run` redoes the analysis "
+            "verdict of “sufficient” may be wrong one time in five. A new run redoes the analysis "
             "from the stored scores, without calling an SDK."
         )
         + (
@@ -43,11 +43,15 @@ def cautions(results: Results) -> Iterator[str]:
             else ""
         )
     )
-    poor = results.baselines.matcher[results.baselines.fnmr >= 0.5]
-    if len(poor) and not results.table("sufficiency").empty:
+    if (poor := results.poor_matchers) and not results.table("sufficiency").empty:
         yield (
             f"On the baseline, {w.listed(poor)} rejected half or more of the genuine comparisons. "
             "To be no worse than such a baseline says little for a format."
+        )
+    if not results.table("sufficiency").empty:
+        yield (
+            "Only the sizes that were tested are judged, and each on its own. The smallest of "
+            "several that pass is somewhat more likely than the others to have passed by luck."
         )
     if corpus["excluded_images"]:
         yield (

@@ -1,26 +1,21 @@
 """What the codecs do: sizes, damage and times, and one codec or setting against another."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
-from irex.report.charts.lines import Axis, Series, draw_lines
-from irex.report.charts.scales import Scale, linear_scale, log_scale
+from irex.report.charts.lines import Series, draw_lines
+from irex.report.charts.scales import linear_scale, log_scale
+from irex.report.charts.sheet import Axis
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import Results
 from irex.report.sections.compression import codec_legend, codec_pen, compressed
+from irex.report.verdicts import is_lossy
 
-_Quantities = dict[str, tuple[str, Callable[[pd.Series], Scale]]]
-_QUANTITIES: _Quantities = {
-    "ssim": ("SSIM", linear_scale),
-    "mean_encode_ms": ("Encoding (ms)", log_scale),
-    "mean_decode_ms": ("Decoding (ms)", log_scale),
-}
 _SAME = "matcher enrollment_producer verification_producer kind setting scenario"
 
 
@@ -32,7 +27,9 @@ def section(results: Results) -> Section:
     blocks: list[Block] = [
         "A record's size includes its header. Sizes and damage are those of the records that could "
         "be made; a budget that an image cannot meet is unreachable, and counts as a failure.",
-        *_damage_figure(results, compressed(rows).dropna(subset="mean_record_bytes")),
+        *_damage_figure(
+            results, compressed(rows[is_lossy(rows)]).dropna(subset="mean_record_bytes")
+        ),
         *_jpeg_table(results, pairs),
         *_options_figures(results),
         *_lossless_figures(results, rows),
@@ -47,6 +44,7 @@ def section(results: Results) -> Section:
             numeric("deviation", "Standard deviation", w.whole),
             numeric("max_record_bytes", "Largest", w.whole),
             numeric("mean_bpp", "Bits per pixel"),
+            detail=True,
         ),
         *table(
             "fidelity",
@@ -59,6 +57,7 @@ def section(results: Results) -> Section:
             numeric("ssim", "SSIM"),
             numeric("mean_encode_ms", "Encoding (ms)"),
             numeric("mean_decode_ms", "Decoding (ms)"),
+            detail=True,
         ),
     ]
     findings = [
@@ -81,7 +80,7 @@ def _damage_figure(results: Results, rows: pd.DataFrame) -> list[Block]:
         return []
     kinds = sorted(rows.kind.unique())
     psnr, label = _psnr(rows)
-    quantities: _Quantities = {psnr: (label, linear_scale), **_QUANTITIES}
+    quantities = {psnr: label, "ssim": "SSIM"}
     quantities = {name: each for name, each in quantities.items() if np.isfinite(rows[name]).any()}
     series = [
         Series(
@@ -97,12 +96,15 @@ def _damage_figure(results: Results, rows: pd.DataFrame) -> list[Block]:
     across = log_scale(rows.mean_record_bytes, rows.budget_bytes)
     draw = functools.partial(
         draw_lines,
-        [Axis(scale(rows[quantity]), label) for quantity, (label, scale) in quantities.items()],
+        [Axis(linear_scale(rows[quantity]), label) for quantity, label in quantities.items()],
         [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds],
         series,
         [*results.legend(rows.producer), *codec_legend(rows.codec)],
     )
-    caption = "Damage and mean coding time against mean record size, for each producer's records."
+    caption = (
+        "How like the original each producer's records are, against their mean size. Both the "
+        "peak signal-to-noise ratio (PSNR) and the structural similarity (SSIM) rise with fidelity."
+    )
     return [Figure("fidelity", caption, draw)]
 
 
@@ -163,7 +165,7 @@ def _options_figures(results: Results) -> list[Block]:
     columns = [Axis(scale, label, w.kind_title(k)) for k in sorted(rows.kind.unique())]
     dots = _by_producer(results, rows, [psnr] * 3)
     caption = (
-        "Damage under each JPEG 2000 setting. The section on sufficiency has their error rates; "
+        "Damage under each JPEG 2000 setting. The verdicts give their error rates; "
         "the line plots keep to the options that were listed first."
     )
     parts = forests(dots, columns, results.legend(rows.producer))
@@ -171,7 +173,9 @@ def _options_figures(results: Results) -> list[Block]:
 
 
 def _lossless_figures(results: Results, rows: pd.DataFrame) -> list[Block]:
-    rows = rows[(rows.codec == "none") | rows.setting.str.startswith("lossless")]
+    rows = rows[~is_lossy(rows)]
+    if (rows.codec == "none").all():
+        return []
     sizes = ["mean_record_bytes", "min_record_bytes", "max_record_bytes"]
     scale, kinds = log_scale(rows[sizes]), sorted(rows.kind.unique())
     columns = [Axis(scale, "Record size (bytes)", w.kind_title(kind)) for kind in kinds]

@@ -1,32 +1,27 @@
-"""Error rates against record size, bit rate and iris PSNR."""
+"""Error rates against record size."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure as Drawn
 
 from irex.report import wording as w
-from irex.report.charts.lines import Axis, Series, draw_lines
-from irex.report.charts.scales import linear_scale, log_scale, observed_rate_scale
-from irex.report.charts.sheet import Legend
-from irex.report.charts.style import INK, Pen
-from irex.report.document import Block, Drawing, Section, figures
-from irex.report.results import SCENARIOS, VARIANT, Results, batches, worst
+from irex.report.charts.lines import Series, draw_lines
+from irex.report.charts.scales import log_scale, observed_rate_scale
+from irex.report.charts.sheet import Axis, Legend
+from irex.report.charts.style import GREY, INK, Pen
+from irex.report.document import Block, Figure, Section, figures
+from irex.report.results import VARIANT, Results, batches, worst
+from irex.report.verdicts import is_lossy, smallest_sufficient, verdicts, with_sizes
+from irex.results.names import BASELINE
 
+TITLE = "Without tuning the threshold again"
 _CODEC_DASHES = {"jpeg2000": (), "jpeg": (3, 1.5), "png": (1, 1.2)}
-_RATES = {
-    "fnmr": "FNMR (%),\nown threshold",
-    "fnmr_at_baseline": "FNMR (%),\nfixed threshold",
-    "fmr_at_baseline": "FMR (%),\nfixed threshold",
-}
-# The name of the figure, its words, and the label of its axis.
-_MEASURES = {
-    "mean_record_bytes": ("size", "mean record size", "Record size (bytes)"),
-    "mean_bpp": ("bit-rate", "bit rate", "Bits per pixel"),
-    "iris_psnr": ("psnr", "PSNR over the iris", "Iris PSNR (dB)"),
-}
+_FIXED = {"fnmr_at_baseline": "FNMR (%)", "fmr_at_baseline": "FMR (%)"}
+_SUFFICIENT_PEN = Pen("#dcefdc", width=7)
+_MOST_INTERVALS = 4
 
 
 def codec_pen(pen: Pen, codec: str) -> Pen:
@@ -45,17 +40,46 @@ def compressed(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def section(results: Results) -> Section:
-    rates = compressed(results.headline("accuracy"))
-    if rates.empty:
-        return Section("Compression")
-    sizes = results.table("compression").rename(columns={"producer": "enrollment_producer"})
-    rates = rates.merge(sizes, on=["enrollment_producer", *VARIANT])
-    # A budget that no record met has no size, but its 100% of failures must still be seen.
-    rates["mean_record_bytes"] = rates.mean_record_bytes.fillna(rates.budget_bytes)
+    rates = results.headline("accuracy")
+    rates = with_sizes(results, rates[rates.scenario != BASELINE]).dropna(subset="record_bytes")
+    # Sizes without loss are so much larger that they would squeeze the others together.
+    lossy = compressed(rates[is_lossy(rates)])
+    if (rows := lossy if len(lossy) else rates).empty:
+        return Section(TITLE)
+    return Section(TITLE, [_size_figure(results, rows), *_at_fixed_threshold(results, lossy)])
+
+
+def _size_figure(results: Results, rows: pd.DataFrame) -> Figure:
+    matchers = results.among(rows.matcher)
+    best = smallest_sufficient(verdicts(results))
+    best = best[(best.record_bytes <= rows.record_bytes.max()) & best.kind.isin(rows.kind)]
+    caption = (
+        f"FNMR against record size, {results.at}: lower is better. "
+        + _worst_of(results, rows)
+        + "Bars are 95% intervals. " * (len(matchers) <= _MOST_INTERVALS)
+        + "A thin level line is the matcher on raw images."
+    )
+    draw = functools.partial(_draw, results, rows, matchers, {"fnmr": "FNMR (%)"}, best)
+    return Figure("size", caption, draw)
+
+
+def _worst_of(results: Results, rows: pd.DataFrame) -> str:
+    if not rows.duplicated(["matcher", *VARIANT]).any():
+        return ""
+    cases = ["the SDKs that made the records"] * (rows.enrollment_producer.nunique() > 1)
+    cases += ["compressing one record or both"] * (len(results.scenarios) > 1)
+    return f"A point is the worst case over {' and over '.join(cases)}. "
+
+
+def _at_fixed_threshold(results: Results, rows: pd.DataFrame) -> list[Block]:
+    if rows.empty:
+        return []
+    if not (rows.fnmr_at_baseline.any() or rows.fmr_at_baseline.any()):
+        return ["At the threshold of its baseline, no matcher made an error at any size."]
     words = (
-        "Compression moves impostor scores as well as genuine ones. So FNMR is given "
-        f"{results.at}, which each condition sets for itself, and both rates at the threshold that "
-        "was fixed on the baseline, as they would be in a system that is not tuned again."
+        "Compression moves impostor scores as well as genuine ones. The verdicts let each "
+        "condition set its own threshold. A system that is not tuned again keeps the threshold of "
+        "its baseline, and then both of its error rates change."
     )
     if ((results.baselines.false_matches == 0) & (results.baselines.fnmr == 0)).any():
         words += (
@@ -63,51 +87,55 @@ def section(results: Results) -> Section:
             "leaves no slack, so FNMR at the fixed threshold can be high though the scores still "
             "separate."
         )
-    blocks: list[Block] = [words]
-    first, *others = results.scenarios
-    views = [("mean_record_bytes", scenario) for scenario in (first, *others)]
-    for measure, scenario in (*views, ("mean_bpp", first), ("iris_psnr", first)):
-        rows = rates[rates.scenario == scenario]
-        if not np.isfinite(rows[measure]).any():
-            continue
-        name, against, _ = _MEASURES[measure]
-        caption = f"Error rates against {against}, with {SCENARIOS[scenario]}. "
-        if len(blocks) == 1:
-            caption += (
-                "Each point is a matcher with its worst producers, and its bar a 95% interval; "
-                "matchers are set slightly apart. Thin level lines are the baselines. Points in "
-                "a grey strip had no errors."
-            )
-        else:
-            caption += "Points, bars and lines are as in the first figure of this section."
-        parts = [
-            _drawing(results, rows, measure, matchers)
-            for matchers in batches(results.among(rows.matcher), 3)
-        ]
-        blocks += figures(f"{name}-{scenario}", caption, parts)
-    return Section("Compression", blocks)
-
-
-def _drawing(
-    results: Results, rows: pd.DataFrame, measure: str, matchers: Sequence[str]
-) -> Drawing:
-    kinds = sorted(rows.kind.unique())
-    baselines = results.baselines.set_index("matcher")
-    budgets = rows.budget_bytes if measure == "mean_record_bytes" else ()
-    across = linear_scale if measure == "iris_psnr" else functools.partial(log_scale, marks=budgets)
-    upward, series = [], []
-    for place, (rate, label) in enumerate(_RATES.items()):
-        scale = observed_rate_scale([*rows[rate], *baselines[rate]], rows[f"{rate}_high"])
-        upward.append(Axis(scale, label))
-        shown = worst(rows[rows.matcher.isin(matchers)], ["matcher", *VARIANT], rate)
-        for (matcher, kind, codec), line in shown.groupby(["matcher", "kind", "codec"], sort=False):
-            x, y, low, high = line[[measure, rate, f"{rate}_low", f"{rate}_high"]].to_numpy().T
-            pen, level = codec_pen(results.pen(matcher), codec), baselines[rate][matcher]
-            nudge = 0.025 * (matchers.index(matcher) - (len(matchers) - 1) / 2)
-            series.append(Series(place, kinds.index(kind), pen, x, y, (low, high), level, nudge))
-    columns = [
-        Axis(across(rows[measure][rows.kind == kind]), _MEASURES[measure][2], w.kind_title(kind))
-        for kind in kinds
+    caption = (
+        "Error rates against record size, at the threshold that the baseline fixes. "
+        f"{_worst_of(results, rows)}Bars are 95% intervals, and thin level lines the baselines."
+    )
+    parts = [
+        functools.partial(_draw, results, rows, matchers, _FIXED, None)
+        for matchers in batches(results.among(rows.matcher), 3)
     ]
-    legend = [*results.legend(matchers), *codec_legend(rows.codec)]
-    return functools.partial(draw_lines, upward, columns, series, legend)
+    return [words, *figures("size-fixed-threshold", caption, parts)]
+
+
+def _draw(
+    results: Results,
+    rows: pd.DataFrame,
+    matchers: Sequence[str],
+    rates: Mapping[str, str],
+    sufficient: pd.DataFrame | None,
+) -> Drawn:
+    """A row of subplots for each of `rates`. Sizes from those of `sufficient` up are shaded."""
+    kinds, baselines = sorted(rows.kind.unique()), results.baselines.set_index("matcher")
+    upward, series = [], []
+    for place, (rate, label) in enumerate(rates.items()):
+        shown = worst(rows, ["matcher", *VARIANT], rate)
+        scale = observed_rate_scale([*shown[rate], *baselines[rate]], shown[f"{rate}_high"])
+        upward.append(Axis(scale, label))
+        shown = shown[shown.matcher.isin(matchers)]
+        for (matcher, kind, codec), line in shown.groupby(["matcher", "kind", "codec"], sort=False):
+            x, y, low, high = (
+                line[["record_bytes", rate, f"{rate}_low", f"{rate}_high"]].to_numpy(float).T
+            )
+            pen, level = codec_pen(results.pen(matcher), codec), baselines[rate][matcher]
+            found = Series(place, kinds.index(kind), pen, x, y, level=level)
+            if len(matchers) <= _MOST_INTERVALS:
+                nudge = 2.5 * (matchers.index(matcher) - (len(matchers) - 1) / 2)
+                found = found._replace(interval=(low, high), nudge=nudge)
+            series.append(found)
+    across = log_scale(rows.record_bytes, rows.record_bytes[rows.setting.str.startswith("bytes")])
+    columns = [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds]
+    legend = [
+        *results.legend(matchers),
+        *codec_legend(rows.codec),
+        ("raw images", Pen(GREY, width=0.5)),
+    ]
+    shaded = [] if sufficient is None else list(sufficient.itertuples())
+    # A size is sufficient in one codec, and another's point at that size need not be.
+    codecs = dict.fromkeys(w.codec_name(row.codec) for row in shaded)
+    label = f"sufficient in {next(iter(codecs))}" if len(codecs) == 1 else "sufficient, as tabled"
+    figure = draw_lines(upward, columns, series, legend + [(label, _SUFFICIENT_PEN)] * bool(shaded))
+    for row in shaded:
+        ax = figure.axes[kinds.index(row.kind)]
+        ax.axvspan(row.record_bytes, ax.get_xlim()[1], color=_SUFFICIENT_PEN.colour, zorder=0)
+    return figure

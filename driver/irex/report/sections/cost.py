@@ -9,8 +9,9 @@ import pandas as pd
 
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
-from irex.report.charts.lines import Axis, Series, draw_lines
+from irex.report.charts.lines import Series, draw_lines
 from irex.report.charts.scales import log_scale, observed_rate_scale
+from irex.report.charts.sheet import Axis
 from irex.report.charts.style import INK, Pen
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Figure, Section, figures
@@ -47,6 +48,7 @@ def section(results: Results) -> Section:
             numeric("p95_ms", "95th percentile"),
             numeric("max_ms", "Longest"),
             numeric("limit_ms", "Limit on the mean", w.whole),
+            detail=True,
         ),
         *table(
             "templates",
@@ -57,6 +59,7 @@ def section(results: Results) -> Section:
             numeric("mean_bytes", "Mean", w.whole),
             numeric("max_bytes", "Largest", w.whole),
             numeric("over_8192", "Over 8,192", w.whole),
+            detail=True,
         ),
     ]
     over = timing[timing.mean_ms > timing.limit_ms]
@@ -121,7 +124,7 @@ def _against_accuracy(results: Results, timing: pd.DataFrame) -> list[Block]:
         "Template size (bytes)": _mean(results.table("templates"), "mean_bytes", "templates"),
     }
     baselines = baselines[[any(m in cost for cost in costs.values()) for m in baselines.matcher]]
-    if baselines.empty:
+    if len(baselines) < 2:
         return []
     series = []
     for row in baselines.itertuples():

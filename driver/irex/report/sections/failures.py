@@ -5,16 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from irex.report import wording as w
-from irex.report.charts.matrices import Cell, Matrix, matrix_figures
 from irex.report.columns import numeric, table, text
-from irex.report.document import Block, Section, figures
-from irex.report.results import Results, spread
-from irex.results.names import ANY_OUTCOME
+from irex.report.document import Block, Section
+from irex.report.results import Results
+from irex.results.names import ANY_OUTCOME, DRIVER
 
 _CALL = ["sdk", "call"]
 _COUNTS = numeric("failures", "Failed", w.whole), numeric("calls", "Calls", w.whole)
 _RATE = numeric("rate", "Rate", w.percent)
-_MOST_SETTINGS = 12
 _LARGEST_LIST = 20 * 2**20
 
 
@@ -26,24 +24,30 @@ def _summed(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 def section(results: Results) -> Section:
     rows = results.table("failure_rates")
     every, outcomes = rows[rows.outcome == ANY_OUTCOME], rows[rows.outcome != ANY_OUTCOME]
-    totals = _summed(every, _CALL)
-    caption = (
-        "Calls that failed (%) at each setting, over all kinds. A row that names an outcome, such "
-        "as a return code, is a part of its call's row. A dash means that there was no such call."
-    )
+    by_setting = _summed(every, [*_CALL, "codec", "setting"])
     blocks: list[Block] = [
-        "A failed record, template or comparison matches at no threshold and stays in the "
-        "denominator. tables/failures.csv lists each failed call with its image.",
-        *figures("failures", caption, matrix_figures(_matrices(results, every, outcomes))),
-        *table("failure-totals", "Failures of each call.", totals, "sdk function", *_COUNTS, _RATE),
+        *[
+            "A failed record, template or comparison matches at no threshold and stays in the "
+            "denominator. tables/failures.csv lists each failed call with its image."
+        ]
+        * bool(len(outcomes)),
+        *table(
+            "failure-totals",
+            "Failures at each setting, over all kinds. Calls that never failed are left out.",
+            by_setting[by_setting.failures > 0],
+            "sdk function compression",
+            *_COUNTS,
+            _RATE,
+        ),
         *table(
             "failure_rates",
-            "Failures by outcome and compression. Rows without failures are left out.",
+            "Failures by outcome, kind and compression.",
             outcomes,
             "sdk function producer kind compression",
             text("outcome", "Outcome"),
             *_COUNTS,
             _RATE,
+            detail=True,
         ),
         *_survey_table(results),
         *table(
@@ -57,31 +61,7 @@ def section(results: Results) -> Section:
         ),
     ]
     surveyed = " outside the surveys" * (not results.table("surveys").empty)
-    return Section("Failures", blocks, list(_findings(totals, surveyed)))
-
-
-def _matrices(results: Results, every: pd.DataFrame, outcomes: pd.DataFrame) -> list[Matrix]:
-    place = [*_CALL, "codec", "setting"]
-    totals, order = _summed(every, place), results.among(every.sdk)
-    failed = outcomes.groupby([*place, "outcome"]).failures.sum().to_dict()
-    seen = outcomes.groupby(_CALL).outcome.unique().to_dict()
-    cells: dict[tuple[str, str], Cell] = {}
-    for row in sorted(totals.itertuples(), key=lambda row: order.index(row.sdk)):
-        label = f"{results.label(row.sdk)}: {row.call}"
-        column = w.compression_name(
-            row.codec, row.setting, "\n" if totals.setting.nunique() <= 6 else ", "
-        )
-        cells[label, column] = Cell(row.rate)
-        for outcome in seen.get((row.sdk, row.call), ()):
-            count = failed.get((row.sdk, row.call, row.codec, row.setting, outcome), 0)
-            cells[f"{label}, {outcome}", column] = Cell(count / row.calls)
-    if not cells:
-        return []
-    labels, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
-    title = "Failed calls (%)"
-    if len(columns) > _MOST_SETTINGS:
-        title += f" at {_MOST_SETTINGS} of {len(columns)} settings"
-    return [Matrix(title, labels, spread(columns, _MOST_SETTINGS), cells)]
+    return Section("Failures", blocks, list(_findings(_summed(every, _CALL), surveyed)))
 
 
 def _survey_table(results: Results) -> list[Block]:
@@ -104,7 +84,7 @@ def _survey_table(results: Results) -> list[Block]:
 
 
 def _findings(totals: pd.DataFrame, surveyed: str) -> Iterator[str]:
-    ours = totals.sdk == "driver"
+    ours = totals.sdk == DRIVER
     sdks, unreachable = totals[~ours], totals[ours].failures.sum()
     if sdks.failures.sum():
         top = sdks.loc[sdks.rate.idxmax()]

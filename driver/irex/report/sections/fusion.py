@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from irex.report import wording as w
-from irex.report.charts.det import Curve, DetSubplot, draw_det
+from irex.report.charts.det import Curve, DetSubplot, Mark, draw_det
 from irex.report.charts.style import Pen, nth_pen, shortened
 from irex.report.columns import Column, Row, numeric, table, text
 from irex.report.document import Block, Drawing, Section, figures
@@ -38,6 +38,9 @@ def section(results: Results) -> Section:
     titles = {number: _title(rows) for number, rows in rates.groupby("group")}
     rates = rates.assign(title=rates.group.map(titles))
     first = rates.iloc[0]
+    if not results.informative(rates[rates.rule != ""], "difference").any():
+        subjects = w.counted(first.fitting_subjects + first.evaluation_subjects, "subject")
+        return Section("Fusion", findings=[f"{subjects} are too few to tell whether fusion helps."])
     blocks: list[Block] = [
         "Baseline scores are fused through the records of ISO/IEC 29159-1. The records were "
         f"fitted on {w.counted(first.fitting_subjects, 'subject')}, and every rate here is "
@@ -66,15 +69,23 @@ def _scores(row: Row) -> str:
 
 
 def _blocks(results: Results, rates: pd.DataFrame, kind: str, words: str) -> list[Block]:
-    groups = [rows for _, rows in rates.groupby("group")]
+    legend: dict[str, Pen] = {}
+    every = [_subplot(results, rows, legend) for _, rows in rates.groupby("group")]
+    subplots = [each for each in every if any(curve.has_shape for curve in each.curves)]
     caption = f"DET curves of the fusion of {words}, in black and grey, beside their parts."
     caption += " Where curves coincide, the likelihood ratio hides the others."
     if kind == "eyes":
         caption += " The n-th left and n-th right images of a subject are one presentation."
     if (share := rates.impostor_share.min()) < 1:
         caption += f" A random {w.percent(share)} of the impostor comparisons is used."
-    drawings = [_drawing(results, each) for each in batches(groups, _SUBPLOTS)]
+    drawings = [_drawing(results, each, legend) for each in batches(subplots, _SUBPLOTS)]
+    flat = [each.title for each in every if each not in subplots]
     return [
+        *[
+            f"Fusing {words} gives no curve for {w.listed(flat)}: there were no errors to mend, "
+            "or too few comparisons."
+        ]
+        * bool(flat),
         *figures(f"det-fusion-{kind}", caption, drawings),
         *table(
             f"fusion-{kind}",
@@ -101,36 +112,35 @@ def _target(results: Results, rates: pd.DataFrame) -> float:
     return float(supported.min() if len(supported) else rates.target_fmr.max())
 
 
-def _drawing(results: Results, groups: Sequence[pd.DataFrame]) -> Drawing:
+def _subplot(results: Results, rates: pd.DataFrame, legend: dict[str, Pen]) -> DetSubplot:
+    """Of one fusion and its parts. It adds their pens to `legend`."""
     det = results.table("fusion_det")
-    legend: dict[str, Pen] = {}
-    subplots = []
-    for rates in groups:
-        curves = []
-        corners = det[det.group == rates.group.iloc[0]]
-        for (part, rule), points in rates.groupby(["part", "rule"], sort=False):
-            row = points.iloc[0]
-            if rule:
-                label, pen = _RULES[rule]
-            elif row.fusion == "eyes":
-                label, pen = f"{part} eye", replace(_EYES[part], dashes=())
-            else:
-                label, pen = (
-                    results.label(row.matcher),
-                    replace(results.pen(row.matcher), dashes=()),
-                )
-            own = corners[(corners.part == part) & (corners.rule == rule)]
-            marks = points.loc[points.target_supported, ["target_fmr", "fnmr"]].to_numpy().tolist()
-            counts = int(row.genuine_comparisons), int(row.impostor_comparisons)
-            curves.append(
-                Curve(pen, own.fmr.to_numpy(float), own.fnmr.to_numpy(float), *counts, marks)
-            )
-            legend[label] = pen
-        names = [results.label(name) for name in rates.matcher.unique() if name]
-        title = " + ".join(names) if len(names) <= 2 else rates.title.iloc[0]
-        subplots.append(DetSubplot(shortened(title, 5.2 / len(groups)), curves))
-    rules_last = sorted(legend.items(), key=lambda entry: entry in _RULES.values())
-    return functools.partial(draw_det, [("", subplots)], rules_last, results.axes)
+    corners = det[det.group == rates.group.iloc[0]]
+    curves = []
+    for (part, rule), points in rates.groupby(["part", "rule"], sort=False):
+        row = points.iloc[0]
+        if rule:
+            label, pen = _RULES[rule]
+        elif row.fusion == "eyes":
+            label, pen = f"{part} eye", replace(_EYES[part], dashes=())
+        else:
+            label, pen = results.label(row.matcher), replace(results.pen(row.matcher), dashes=())
+        own = corners[(corners.part == part) & (corners.rule == rule)]
+        thresholds, fmr, fnmr = own[["threshold", "fmr", "fnmr"]].to_numpy(float).T
+        marks = [Mark(p.target_fmr, p.fnmr) for p in points.itertuples() if p.target_supported]
+        counts = int(row.genuine_comparisons), int(row.impostor_comparisons)
+        curves.append(Curve(label, pen, thresholds, fmr, fnmr, *counts, marks))
+        legend[label] = pen
+    names = [results.label(name) for name in rates.matcher.unique() if name]
+    return DetSubplot(" + ".join(names) if len(names) <= 2 else rates.title.iloc[0], curves)
+
+
+def _drawing(results: Results, subplots: Sequence[DetSubplot], legend: dict[str, Pen]) -> Drawing:
+    shown = {curve.name for each in subplots for curve in each.curves}
+    entries = [entry for entry in legend.items() if entry[0] in shown]
+    rules_last = sorted(entries, key=lambda entry: entry in _RULES.values())
+    fitted = [each._replace(title=shortened(each.title, 5.2 / len(subplots))) for each in subplots]
+    return functools.partial(draw_det, [("", fitted)], rules_last, results.axes)
 
 
 def _findings(results: Results, rates: pd.DataFrame, words: str) -> list[str]:
@@ -138,17 +148,17 @@ def _findings(results: Results, rates: pd.DataFrame, words: str) -> list[str]:
     rows = rates[(rates.target_fmr == target) & (rates.rule == _QUOTED) & rates.target_supported]
     if rows.empty:
         return []
-    start = f"At FMR ≤ {w.percent(target)} on held-out subjects, fusing {words} by likelihood ratio"
     clear = rows[(rows.difference_high < 0) | (rows.difference_low > 0)]
     if clear.empty:
-        subjects = w.counted(rows.evaluation_subjects.iloc[0], "subject")
-        return [f"{start} made no change to the FNMR of the best part that {subjects} can show."]
+        subjects = w.counted(rows.evaluation_subjects.iloc[0], "held-out subject")
+        return [f"{subjects} cannot tell whether fusing {words} changes FNMR."]
     each = [
         f"from {w.percent(max(row.fnmr - row.difference, 0))} to {w.percent(row.fnmr)} for "
         f"{row.title}"
         for row in clear.head(_MOST_NAMED).itertuples()
     ]
     return [
-        f"{start} took FNMR {w.listed(each)}, against the best part alone. The 95% interval of "
+        f"At FMR ≤ {w.chosen(target)}% on held-out subjects, fusing {words} by likelihood ratio "
+        f"took FNMR {w.listed(each)}, against the best part alone. The 95% interval of "
         f"the change excludes 0 in {len(clear)} of {w.counted(len(rows), 'fusion')}."
     ]

@@ -7,9 +7,10 @@ import pandas as pd
 
 from irex.metrics.reach import STEADY_FALSE_MATCHES
 from irex.report import wording as w
-from irex.report.charts.lines import Axis, Series, draw_lines
+from irex.report.charts.lines import Series, draw_lines
 from irex.report.charts.scales import log_scale, observed_rate_scale
 from irex.report.charts.searches import SearchCurves, draw_searches
+from irex.report.charts.sheet import Axis
 from irex.report.columns import CONDITION, Column, interval, numeric, rate, table, text
 from irex.report.document import Block, Figure, Section
 from irex.report.results import SCENARIOS, VARIANT, Results, worst
@@ -75,9 +76,9 @@ def section(results: Results) -> Section:
         others,
         CONDITION,
         *_COLUMNS,
-        print_up_to=0,
+        printed=False,
     )
-    return Section("Identification", blocks, list(_findings(baselines)))
+    return Section("Identification", blocks, list(findings(results)))
 
 
 def _points(rows: pd.DataFrame) -> list[tuple[float, int, str]]:
@@ -104,7 +105,7 @@ def _series(
 ) -> Series:
     x, y, low, high = rows[[across, "fnir", "fnir_low", "fnir_high"]].to_numpy(float).T
     matcher = rows.matcher.iloc[0]
-    nudge = 0.012 * (results.sdks.index(matcher) % 4)
+    nudge = 1.8 * (results.sdks.index(matcher) % 4)
     return Series(
         row, column, codec_pen(results.pen(matcher), codec), x, y, (low, high), nudge=nudge
     )
@@ -213,10 +214,24 @@ def _growth(results: Results, rates: pd.DataFrame) -> list[Block]:
     return [Figure("identification-growth", caption, draw)]
 
 
-def _findings(baselines: pd.DataFrame) -> Iterator[str]:
+def _headlines(results: Results) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """For each number of eyes, the words for its rate, and the baselines from the best down."""
+    rates = results.table("identification")
+    baselines = rates[rates.fnir.notna() & (rates.scenario == BASELINE)]
     for eyes, rows in baselines.groupby("eyes", sort=False):
         target, rank, words = _points(rows)[0]
-        best = _at(rows, target, rank).sort_values("fnir", kind="stable")
+        yield str(eyes), words, _at(rows, target, rank).sort_values("fnir", kind="stable")
+
+
+def headline_table(results: Results) -> list[Block]:
+    if not (rows := [rows for _, _, rows in _headlines(results)]):
+        return []
+    caption = "The baseline: each matcher's searches of raw, uncompressed images."
+    return table("answer-baseline", caption, pd.concat(rows), "matcher", *_COLUMNS)
+
+
+def findings(results: Results) -> Iterator[str]:
+    for eyes, words, best in _headlines(results):
         each = [
             f"{w.percent(row.fnir)} for {row.matcher} ({row.misses:,.0f} of "
             f"{row.mated_searches:,}; interval {w.percent(row.fnir_low)} to "
@@ -229,6 +244,6 @@ def _findings(baselines: pd.DataFrame) -> Iterator[str]:
             else f"ranged from {each[0]} to {each[-1]}"
         )
         yield (
-            f"Searching {rows.gallery_size.iloc[0]:,} raw entries with {_EYES[str(eyes)].lower()}, "
+            f"Searching {best.gallery_size.iloc[0]:,} raw entries with {_EYES[eyes].lower()}, "
             f"the {words} {was}."
         )

@@ -1,19 +1,17 @@
 """One product's records under another's matcher."""
 
-from collections.abc import Iterator
-from itertools import product
-
 import pandas as pd
 
 from irex.report import wording as w
 from irex.report.charts.matrices import Cell, Matrix, matrix_figures
+from irex.report.charts.style import shortened
 from irex.report.columns import CONDITION, numeric, table, text
 from irex.report.document import Block, Section, figures
-from irex.report.results import SCENARIOS, VARIANT, Results, spread, worst
-from irex.report.sections.compression import compressed
+from irex.report.results import VARIANT, Results, worst
+from irex.report.verdicts import is_lossy, smallest_sufficient, verdicts
+from irex.results.names import DRIVER
 
 _SLICE = [*VARIANT, "scenario", "target_fmr", "target_supported"]
-_MOST_CELLS = 220
 
 
 def section(results: Results) -> Section:
@@ -22,31 +20,31 @@ def section(results: Results) -> Section:
         return Section("Interoperability")
     bound = w.chosen(results.settings["analysis"]["interoperable_fnmr"]) + "%"
     blocks: list[Block] = [
-        "Products form a group when the observed FNMR is at most "
-        f"{bound} in every pairing of producers and matcher among them. This ignores the "
-        "intervals, which are in the last table of this section."
+        "A producer is the SDK that made a record. Products form a group when the observed FNMR "
+        f"is at most {bound} in every pairing of producers and matcher among them. This ignores "
+        "the intervals, which are in tables/interoperability.csv."
     ]
-    shown, remark = _drawn_settings(rows)
-    for scenario in results.scenarios:
-        part = shown[shown.scenario == scenario]
-        if scenario == "both-compressed":
-            part = part[part.enrollment_producer == part.verification_producer]
-        caption = (
-            f"FNMR (%) {results.at}, with {SCENARIOS[scenario]}. Rows are producers and columns "
-            "are matchers. Boxed cells are native: one SDK made the records and matched them."
-            f"{remark}"
-        )
-        matrices = list(_matrices(results, part, "matcher"))
-        blocks += figures(f"interoperability-{scenario}", caption, matrix_figures(matrices))
-    both = shown[shown.scenario == "both-compressed"]
-    if (both.enrollment_producer != both.verification_producer).any():
-        both = worst(both, [*VARIANT, "enrollment_producer", "verification_producer"], "fnmr")
-        caption = (
-            f"FNMR (%) {results.at} of the worst matcher, when two producers' records meet. Rows "
-            f"made the enrollment record and columns the verification record.{remark}"
-        )
-        matrices = list(_matrices(results, both.assign(native=False), "verification_producer"))
-        blocks += figures("interoperability-producers", caption, matrix_figures(matrices))
+    shown = rows.merge(_one_setting(results, rows), on=VARIANT)
+    remark = (
+        " Each kind is at its smallest sufficient size, or else at the largest that was tested."
+    )
+    own = shown[
+        shown.verification_producer.eq(DRIVER)
+        | shown.verification_producer.eq(shown.enrollment_producer)
+    ]
+    caption = (
+        f"FNMR (%) {results.at} of each matcher on each producer's records"
+        + ", in the worse scenario" * (len(results.scenarios) > 1)
+        + f". In a boxed cell, one SDK made the records and matched them.{remark}"
+    )
+    matrices = _matrices(results, own, "matcher")
+    blocks += figures("interoperability", caption, matrix_figures(matrices, "Producer", "Matcher"))
+    if len(own) < len(shown):
+        both = shown[shown.scenario == "both-compressed"].assign(native=False)
+        caption = f"FNMR (%) {results.at} of the worst matcher, when two producers' records meet."
+        matrices = _matrices(results, both, "verification_producer")
+        parts = matrix_figures(matrices, "Enrollment by", "Verification by")
+        blocks += figures("interoperability-producers", caption, parts)
     groups = _groups(results)
     blocks += table(
         "interoperable_groups",
@@ -56,7 +54,7 @@ def section(results: Results) -> Section:
         numeric("size", "Size", w.whole),
         numeric("products", "Out of", w.whole),
         text("members", "Groups"),
-        print_up_to=200,
+        detail=True,
     )
     blocks += table(
         "interoperability",
@@ -65,7 +63,7 @@ def section(results: Results) -> Section:
         CONDITION,
         text("native", "Native", lambda native: "native" if native else "cross"),
         "target fnmr fnmr_interval",
-        print_up_to=0,
+        printed=False,
     )
     whole = (groups["size"] == groups.products).groupby([groups[c] for c in VARIANT]).all()
     finding = (
@@ -76,31 +74,29 @@ def section(results: Results) -> Section:
     return Section("Interoperability", blocks, [finding])
 
 
-def _drawn_settings(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    names = rows.codec + " " + rows.setting
-    each = len(rows.drop_duplicates(["kind", "enrollment_producer", "matcher"]))
-    candidates = list(names[compressed(rows).index].unique())
-    room = max(1, min(5, _MOST_CELLS // each))
-    middle = len(candidates) // 2
-    chosen = spread(candidates, room) if room > 1 else candidates[middle : middle + 1]
-    shown = rows[names.isin(chosen) | (rows.codec == "none")]
-    left_out = names.nunique() - names[shown.index].nunique()
-    return shown, f" The tables hold {w.counted(left_out, 'more setting')}." if left_out else ""
+def _one_setting(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
+    """For each kind."""
+    tested = verdicts(results).merge(rows[VARIANT].drop_duplicates())
+    largest = tested.assign(lossy=is_lossy(tested)).sort_values(
+        ["lossy", "record_bytes"], ascending=False, kind="stable"
+    )
+    return pd.concat([smallest_sufficient(tested), largest]).drop_duplicates("kind")[VARIANT]
 
 
-def _matrices(results: Results, rows: pd.DataFrame, across: str) -> Iterator[Matrix]:
-    slices = dict(list(rows.groupby(VARIANT, sort=False)))
-    settings = dict.fromkeys((codec, setting) for _, codec, setting in slices)
-    for (codec, setting), kind in product(settings, sorted(rows.kind.unique())):
-        if (part := slices.get((kind, codec, setting))) is not None:
-            names = (part[column].map(results.label) for column in ("enrollment_producer", across))
-            cells = map(Cell, part.fnmr, part.native)
-            yield Matrix(
-                f"{w.kind_title(kind)}\n{w.compression_name(codec, setting)}",
+def _matrices(results: Results, rows: pd.DataFrame, across: str) -> list[Matrix]:
+    matrices = []
+    rows = worst(rows, ["kind", "enrollment_producer", across], "fnmr")
+    for (kind, codec, setting), part in rows.groupby(VARIANT):
+        names = (part[column].map(results.label) for column in ("enrollment_producer", across))
+        matrices.append(
+            Matrix(
+                f"{w.kind_title(kind)}\n{shortened(w.compression_name(codec, setting), 1.5)}",
                 [results.label(name) for name in results.among(part.enrollment_producer)],
                 [results.label(name) for name in results.among(part[across])],
-                dict(zip(zip(*names, strict=True), cells, strict=True)),
+                dict(zip(zip(*names, strict=True), map(Cell, part.fnmr, part.native), strict=True)),
             )
+        )
+    return matrices
 
 
 def _groups(results: Results) -> pd.DataFrame:

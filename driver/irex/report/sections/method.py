@@ -17,10 +17,14 @@ def method(results: Results) -> Section:
         "A genuine pair is two images of one eye, and an impostor pair is images of two subjects. "
         f"One subject's left and right eyes are {opposite}. Every condition uses the same pairs."
     )
+    if not results.corpus["excluded_images"]:
+        pairs += " The manifest excludes no image (5.8)."
     if settings["impostor_sample"] < 1:
         share = w.chosen(settings["impostor_sample"])
         pairs += f" A seeded sample of {share}% of the impostor pairs was compared."
     paragraphs = [
+        "The study follows “Iris Exchange (IREX) Evaluation 2008: Concept, Evaluation Plan and "
+        "API” (NIST, 2008), whose clauses are cited by number. "
         "A producer turns each image into a record of some kind; raw records are made by the "
         "driver. The driver compresses and decompresses the record, so that an SDK sees only "
         "pixels (5.3), and turns polar records back into rectilinear ones. A matcher makes "
@@ -61,7 +65,7 @@ def method(results: Results) -> Section:
 def exclusions(results: Results) -> Section:
     corpus = results.corpus
     if not corpus["excluded_images"]:
-        return Section("Exclusions", ["The manifest excludes no image (5.8)."])
+        return Section("Exclusions")
     blocks: list[Block] = [
         f"The manifest excludes {corpus['excluded_images']:,} of "
         f"{corpus['images'] + corpus['excluded_images']:,} images (5.8). Taken as failures to "
@@ -107,7 +111,8 @@ def provenance(results: Results) -> Section:
             text("kinds", "Makes kinds", lambda kinds: ", ".join(map(str, kinds))),
             Column("Matcher", _matcher),
             text("confinement", "Confined by", _confinement),
-            *[text("readable", "May read", results.privacy.paths)] * ("readable" in sdks),
+            *[text("readable", "May read", results.privacy.paths)]
+            * any(each.get("readable") for each in summary["sdks"].values()),
             *[text("sha256", "SHA-256")] * ("sha256" in sdks),
         ),
         *table(

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 
 from irex.metrics.quality_discard import DISCARD_LIMIT
 from irex.report import wording as w
-from irex.report.charts.lines import Axis, Series, draw_lines
+from irex.report.charts.lines import Series, draw_lines
 from irex.report.charts.scales import linear_scale, observed_rate_scale
+from irex.report.charts.sheet import Axis
 from irex.report.charts.style import GREY, INK, Pen, nth_pen, shortened
 from irex.report.columns import Column, numeric, table, text
 from irex.report.document import Block, Section, figures
@@ -63,6 +64,7 @@ def section(results: Results) -> Section:
             "matcher",
             text("band", "Quality"),
             "fnmr fnmr_interval",
+            detail=True,
         ),
         *summary,
     ]
@@ -124,6 +126,7 @@ def _summary(results: Results, named: Column) -> list[Block]:
         numeric("p10", "10th percentile"),
         numeric("median", "Median"),
         numeric("maximum", "Most"),
+        detail=True,
     )
 
 
@@ -155,6 +158,9 @@ def _figures(results: Results, sources: _Sources) -> list[Block]:
         return [f"There was no false non-match {results.at}, so quality had nothing to predict."]
     shown = {name: each for name, each in sources.items() if name in set(predictions.source)}
     parts = batches(results.among(predictions.matcher), 3)
+    bands = results.headline("quality_bands").dropna(subset=["fnmr", "band_low"])
+    bands = bands[results.informative(bands, "fnmr")]
+    banded = bands.duplicated(["source", "matcher"]).any()
     partly = (
         " A source that scored only some images has ideal and random curves of its own."
         if predictions.comparisons_left_out.any()
@@ -171,8 +177,9 @@ def _figures(results: Results, sources: _Sources) -> list[Block]:
         *figures(
             "quality-bands",
             f"FNMR by quality band, {results.at}. Each band is a fifth of the algorithm's range. "
-            "Bars are 95% intervals. Failed quality scores are in the table alone.",
-            [partial(_draw_bands, results, shown, matchers) for matchers in parts],
+            "Bars are 95% intervals. Failed quality scores, and bands with too few subjects, are "
+            "in the table alone.",
+            [partial(_draw_bands, results, bands, shown, matchers) for matchers in parts if banded],
         ),
     ]
 
@@ -215,14 +222,15 @@ def _draw_discard(results: Results, sources: _Sources, matchers: Sequence[str]) 
     )
 
 
-def _draw_bands(results: Results, sources: _Sources, matchers: Sequence[str]) -> Figure:
-    bands = results.headline("quality_bands")
+def _draw_bands(
+    results: Results, bands: pd.DataFrame, sources: _Sources, matchers: Sequence[str]
+) -> Figure:
     series = []
     for column, number, source, rows in _panels(bands, sources, matchers):
         middles = (rows.band_low + rows.band_high).to_numpy(float) / 2
         x = 100 * (middles - source.lowest) / (source.highest - source.lowest)
         fnmr, low, high = (rows[name].to_numpy(float) for name in ("fnmr", "fnmr_low", "fnmr_high"))
-        nudge = (number - (len(sources) - 1) / 2) * min(0.025, 0.12 / len(sources))
+        nudge = (number - (len(sources) - 1) / 2) * min(3.5, 15 / len(sources))
         pen = replace(source.pen, dashes=None)
         series.append(Series(0, column, pen, x, fnmr, (low, high), nudge=nudge))
     upward = observed_rate_scale(bands.fnmr, bands.fnmr_high)

@@ -2,8 +2,8 @@
 
 from irex.report import wording as w
 from irex.report.charts.forest import ZERO_PEN, Dot, Guide, forests
-from irex.report.charts.lines import Axis
 from irex.report.charts.scales import linear_scale
+from irex.report.charts.sheet import Axis
 from irex.report.columns import CONDITION, interval, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import SCENARIOS, VARIANT, Results, worst
@@ -62,7 +62,7 @@ def section(results: Results) -> Section:
             numeric("median", "Median"),
             numeric("p95", "95th percentile"),
             numeric("left_out", "Left out", w.whole),
-            print_up_to=0,
+            printed=False,
         ),
     ]
     return Section("Score shift", blocks)

@@ -4,12 +4,12 @@ import pandas as pd
 
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
-from irex.report.charts.lines import Axis
 from irex.report.charts.scales import observed_rate_scale
+from irex.report.charts.sheet import Axis
 from irex.report.charts.style import shortened
 from irex.report.columns import CONDITION, Column, numeric, table, text
 from irex.report.document import Block, Section, figures
-from irex.report.results import Results
+from irex.report.results import CONDITION_KEY, Results
 from irex.results.names import BASELINE
 
 _GROUP = (
@@ -23,6 +23,8 @@ _WORST = 5
 
 def section(results: Results) -> Section:
     rows = results.headline("splits")
+    # A column with one group says nothing that the whole does not.
+    rows = rows[rows.duplicated([*CONDITION_KEY, "column"], keep=False)]
     baseline = rows[rows.scenario == BASELINE]
     blocks: list[Block] = []
     if len(baseline):
@@ -31,7 +33,10 @@ def section(results: Results) -> Section:
             "are at that threshold. Groups whose intervals overlap widely may differ by chance."
         )
     for number, (column, groups) in enumerate(baseline.groupby("column", sort=False), 1):
-        blocks += _figures(results, f"split{number}", column, groups)
+        if results.informative(groups.dropna(subset="fnmr"), "fnmr").any():
+            blocks += _figures(results, f"split{number}", column, groups)
+        else:
+            blocks.append(f"Split by {column}, no group has subjects enough to bound its FNMR.")
     caption = f"Error rates of each group on the baseline, {results.at}."
     blocks += table(
         "splits-baseline",
@@ -40,6 +45,7 @@ def section(results: Results) -> Section:
         "matcher",
         *_GROUP,
         "fnmr fnmr_interval fmr fmr_interval",
+        detail=True,
     )
     blocks += table(
         "splits",
@@ -48,7 +54,7 @@ def section(results: Results) -> Section:
         CONDITION,
         *_GROUP,
         "fnmr fnmr_interval fmr fmr_interval",
-        print_up_to=0,
+        printed=False,
     )
     return Section("Where the errors lie", [*blocks, *_worst(results)])
 
@@ -100,6 +106,7 @@ def _worst(results: Results) -> list[Block]:
         numeric("score", "Score", lambda score: w.number(score, 5)),
         _image(results, "Enrollment image", "line", "image"),
         _image(results, "Verification image", "other_line", "other_image"),
+        detail=True,
     ) + table(
         "worst_images",
         f"The images behind most errors on the baseline, {results.at}.",
@@ -109,9 +116,12 @@ def _worst(results: Results) -> list[Block]:
         _image(results, "Image", "line", "image"),
         numeric("errors", "Errors", w.whole),
         numeric("comparisons", "Comparisons", w.whole),
+        detail=True,
     )
     advice = (
         "A pair or an image that is among the worst for every matcher is often mislabelled. "
-        "Images are named by their line in the manifest."
+        "The appendix lists them by their lines in the manifest."
+        + " The option --show-images of “irex report” shows the pairs."
+        * (not results.privacy.show_images)
     )
     return [advice, *tables] if tables else []

@@ -1,56 +1,41 @@
 """Each kind and compression against the raw baseline."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from irex.report import wording as w
 from irex.report.charts.forest import GUIDE_PEN, ZERO_PEN, Dot, Guide, forests
-from irex.report.charts.lines import Axis
 from irex.report.charts.scales import linear_scale
+from irex.report.charts.sheet import Axis
+from irex.report.charts.style import INK, Pen
 from irex.report.columns import CONDITION, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import SCENARIOS, VARIANT, Results, worst
+from irex.report.verdicts import INSUFFICIENT, verdict_of
 from irex.results.names import NOT_SHOWN
 
-DIFFERENCE = "FNMR minus the baseline's (percentage points)"
-
-
-def margin_of(results: Results) -> str:
-    margin = w.chosen(results.settings["analysis"]["margin"])
-    return f"{margin} percentage point{'s' * (margin != '1')}"
-
-
-def verdict_of(verdicts: pd.Series) -> str:
-    """A setting has to do for every matcher, producer and scenario."""
-    if (verdicts == "insufficient").any():
-        return "insufficient"
-    return "sufficient" if (verdicts == "sufficient").all() else NOT_SHOWN
+TITLE = "The rise in FNMR"
+_DIFFERENCE = "FNMR minus the baseline's (percentage points)"
+_MARGINS_SHOWN = 4  # Rises far beyond the margin would squeeze those that are near it.
+_BEYOND = ">"
 
 
 def section(results: Results) -> Section:
     rows = results.headline("sufficiency")
     if rows.empty:
-        return Section("Sufficiency")
-    blocks: list[Block] = [
-        "Each condition is set against the same matcher's baseline, on the same comparisons. It is "
-        f"sufficient if the whole interval of the rise in FNMR is within {margin_of(results)}, and "
-        "insufficient if the whole interval is beyond that. Otherwise, or if the target FMR is "
-        f"unsupported, the verdict is “{NOT_SHOWN}”."
-    ]
-    for scenario in results.scenarios:
-        blocks += _figures(results, rows[rows.scenario == scenario], scenario)
-    verdicts = rows.groupby(VARIANT, sort=False).verdict.agg(verdict_of).rename("overall")
-    summary = worst(rows, VARIANT, "difference").join(verdicts, on=VARIANT)
-    blocks += table(
-        "sufficiency-summary",
-        f"The largest rise in FNMR {results.at} for each kind and compression, over all matchers, "
-        "producers and scenarios, and the verdict on them all.",
-        summary,
-        "kind compression matcher difference difference_interval",
-        text("overall", "Verdict"),
-        print_up_to=200,
-    )
+        return Section(TITLE)
+    blocks: list[Block] = []
+    if results.informative(rows[rows.difference_high != 0], "difference").any():
+        for scenario in results.scenarios:
+            blocks += _figures(results, rows[rows.scenario == scenario], scenario)
+    else:
+        blocks.append(
+            f"With {w.counted(results.corpus['subjects'], 'subject')} and "
+            f"{w.counted(results.corpus['impostor_comparisons'], 'impostor comparison')}, the "
+            "intervals are too wide to be worth drawing."
+        )
     blocks += table(
         "sufficiency",
         "Every condition against its baseline.",
@@ -59,23 +44,9 @@ def section(results: Results) -> Section:
         numeric("fnmr", "FNMR", w.percent),
         "difference difference_interval",
         text("verdict", "Verdict"),
-        print_up_to=0,
+        printed=False,
     )
-    count = verdicts.value_counts()
-    finding = (
-        f"Of {w.counted(len(verdicts), 'combination')} of kind and compression, "
-        f"{count.get('sufficient', 'none')} can be shown to keep every matcher within "
-        f"{margin_of(results)} of its baseline FNMR {results.at}, and "
-        f"{count.get('insufficient', 'none')} can be shown not to."
-    )
-    if count.get(NOT_SHOWN, 0) == len(verdicts):
-        finding = (
-            f"Whether any kind or compression keeps every matcher within {margin_of(results)} of "
-            f"its baseline FNMR is {NOT_SHOWN}."
-        )
-    elif NOT_SHOWN in count:
-        finding += f" For the other {count[NOT_SHOWN]} it is {NOT_SHOWN}."
-    return Section("Sufficiency", blocks, [finding])
+    return Section(TITLE, blocks)
 
 
 def _figures(results: Results, rows: pd.DataFrame, scenario: str) -> list[Block]:
@@ -84,24 +55,27 @@ def _figures(results: Results, rows: pd.DataFrame, scenario: str) -> list[Block]
         rows.assign(verdict=rows.groupby(by).verdict.transform(verdict_of)), by, "difference"
     )
     rows = rows.sort_values("codec", key=lambda codecs: codecs != "none", kind="stable")
-    kinds, margin = sorted(rows.kind.unique()), results.settings["analysis"]["margin"]
-    scale = linear_scale([0, margin, *rows.difference_low, *rows.difference_high], percent=True)
-    dots = [
-        Dot(
-            w.compression_name(row.codec, row.setting),
-            kinds.index(row.kind),
-            row.matcher,
-            replace(results.pen(row.matcher), filled=row.verdict != NOT_SHOWN),
-            row.difference,
-            (row.difference_low, row.difference_high),
-        )
-        for row in rows.itertuples()
-    ]
+    kinds, margin = sorted(rows.kind.unique()), results.margin
+    near = rows[(rows.verdict != INSUFFICIENT) | (rows.difference <= _MARGINS_SHOWN * margin)]
+    near = near if len(near) else rows
+    scale = linear_scale([0, margin, *near.difference_low, *near.difference_high], percent=True)
+
+    def dot(row: Any) -> Dot:
+        place = w.compression_name(row.codec, row.setting), kinds.index(row.kind), row.matcher
+        pen = replace(results.pen(row.matcher), filled=row.verdict != NOT_SHOWN)
+        if row.difference > scale.high:
+            return Dot(*place, replace(pen, marker=_BEYOND), scale.high)
+        return Dot(*place, pen, row.difference, (row.difference_low, row.difference_high))
+
+    dots = list(map(dot, rows.itertuples()))
+    beyond = [("further to the right", Pen(INK, _BEYOND, None))] * bool(
+        (rows.difference > scale.high).any()
+    )
     places = range(len(kinds))
     parts = forests(
         dots,
-        [Axis(scale, DIFFERENCE, w.kind_title(kind)) for kind in kinds],
-        [*results.legend(rows.matcher), ("margin", GUIDE_PEN)],
+        [Axis(scale, _DIFFERENCE, w.kind_title(kind)) for kind in kinds],
+        [*results.legend(rows.matcher), ("margin", GUIDE_PEN), *beyond],
         [*(Guide(at, 0, ZERO_PEN) for at in places), *(Guide(at, margin) for at in places)],
     )
     caption = (

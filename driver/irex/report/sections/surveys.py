@@ -2,8 +2,8 @@
 
 from irex.report import wording as w
 from irex.report.charts.forest import ZERO_PEN, Dot, Guide, forests
-from irex.report.charts.lines import Axis
 from irex.report.charts.scales import linear_scale, log_scale
+from irex.report.charts.sheet import Axis
 from irex.report.columns import CONDITION, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import SCENARIOS, Results, worst
@@ -45,11 +45,17 @@ def section(results: Results) -> Section:
         Axis(linear_scale(rows.d_prime), "d′", "Separation"),
         Axis(log_scale(rows.mean_record_bytes), "Bytes", "Mean record size"),
     ]
+    change = f"FNMR is {results.at}, with its 95% interval."
+    guides = [Guide(0, 0, ZERO_PEN)]
+    if not results.informative(rows, "difference").any():
+        dots = [dot._replace(column=dot.column - 1) for dot in dots if dot.column]
+        columns, guides = columns[1:], []
+        change = "There are too few subjects to show a change in FNMR."
     caption = (
-        f"The effect of each surveyed value, with {SCENARIOS[scenario]}. FNMR is {results.at}, "
-        "with its 95% interval. Each matcher is shown with its worst producer."
+        f"The effect of each surveyed value, with {SCENARIOS[scenario]}. {change} Each matcher is "
+        "shown with its worst producer."
     )
-    parts = forests(dots, columns, results.legend(rows.matcher), [Guide(0, 0, ZERO_PEN)])
+    parts = forests(dots, columns, results.legend(rows.matcher), guides)
     blocks: list[Block] = [
         "The driver cut these records anew from the original images, with the geometry that each "
         "producer reported. A crop margin of max(60, 0.4R) is the larger of 60 pixels and 0.4 iris "
@@ -63,7 +69,7 @@ def section(results: Results) -> Section:
             text("value", "Value"),
             f"{CONDITION} target fnmr fnmr_interval difference difference_interval d_prime",
             "mean_record_bytes iris_psnr",
-            print_up_to=0,
+            printed=False,
         ),
     ]
     return Section("Surveys", blocks)

@@ -6,15 +6,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from irex.errors import InputError
-from irex.files import write_bytes
 from irex.formats.fusion import FusionRecord, LocationScale
 from irex.formats.fusion.record import Distribution
 from irex.metrics.fusion import cdf, density
 from irex.metrics.fusion.distributions import score_range
-from irex.report.charts.scales import Floats, linear_scale, rate_scale
-from irex.report.charts.sheet import LINE, Sheet, columns_of, numbers_width
-from irex.report.charts.style import FORMATS, Pen, nth_pen, render
+from irex.report.charts.rate_axis import Floats
+from irex.report.charts.scales import linear_scale, rate_scale
+from irex.report.charts.sheet import Axis, grid, sheet
+from irex.report.charts.style import Pen, nth_pen, save_plot
 
 _PENS = {"genuine": nth_pen(0), "impostor": nth_pen(1)}
 _DASHES = {1: (1, 1.5), 2: (), 3: (4, 1.5)}
@@ -25,16 +24,16 @@ _Drawn = list[tuple[str, Distribution, Pen]]
 
 
 def plot_fif(record: FusionRecord, path: Path | str) -> None:
-    """Draw every distribution of a record to a .pdf, .svg or .png file. Type 1 is drawn normal."""
-    path, extension = Path(path), Path(path).suffix.lower().removeprefix(".")
-    if extension not in FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .pdf, .svg or .png")
+    """Draw the score distributions of a fusion record to a .pdf, .svg or .png file.
+
+    One that is given only by its location and scale (Type 1) is drawn as a normal distribution.
+    """
     drawn = [
         (which, each, replace(_PENS[which], marker="", dashes=_DASHES[instance.type]))
         for instance in record.instances
         for which, each in instance.present.items()
     ]
-    write_bytes(path, render(lambda: _draw(record, drawn), [extension])[extension])
+    save_plot(lambda: _draw(record, drawn), Path(path))
 
 
 def _scores(drawn: _Drawn) -> Floats:
@@ -69,18 +68,12 @@ def _draw(record: FusionRecord, drawn: _Drawn) -> Figure:
         (f"{which}, Type {each.type}" + " (as normal)" * (each.type == 1), pen)
         for which, each, pen in drawn
     ]
-    across = linear_scale(x)
-    (left,), width = columns_of(max(numbers_width(scale) for _, scale, _ in rows) + 2 * LINE, 1)
-    sheet = Sheet(len(rows) * (_HEIGHT + 0.12) + 0.38, legend)
-    for row, (label, upward, curves) in enumerate(rows):
-        last = row == len(rows) - 1
-        subplot = sheet.subplot(left, 0.08 + row * (_HEIGHT + 0.12), width, _HEIGHT)
-        subplot.across(across, f"Score ({record.sense})" * last, numbered=last)
-        subplot.upward(upward, label)
+    figure = sheet(len(rows) * _HEIGHT + 0.6, legend)
+    across = Axis(linear_scale(x), f"Score ({record.sense})")
+    subplots = grid(figure, [Axis(scale, label) for label, scale, _ in rows], [across])
+    for (ax,), (_, _, curves) in zip(subplots, rows, strict=True):
         for (_, each, pen), values in zip(drawn, curves, strict=True):
             # A spline lies on its table, so the table is the paler and wider of the two.
-            under = (
-                {"alpha": 0.4, "lw": 2.2} if each.type == 2 and len(record.instances) > 1 else {}
-            )
-            subplot.draw(across.place(x), upward.place(values), pen, **under)
-    return sheet.figure
+            under = each.type == 2 and len(record.instances) > 1
+            ax.plot(x, values, **pen.line(**({"alpha": 0.4, "linewidth": 2.2} if under else {})))
+    return figure

@@ -1,0 +1,94 @@
+"""Page one: which record to use, at what size, and how sure that is."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from irex.report import wording as w
+from irex.report.columns import Column, Row, table, text
+from irex.report.document import Block, Figure, Section
+from irex.report.results import Results
+from irex.report.sections import identification
+from irex.report.sections.answer_sentences import sentences
+from irex.report.verdicts import INSUFFICIENT, SUFFICIENT, smallest_sufficient, verdicts
+from irex.results.names import NOT_SHOWN
+
+# The first of these that the sections draw is moved to page one.
+_FIGURES = ("size", "det-baseline", "identification-size-one", "identification-baseline")
+_MOST_MATCHERS = 12
+_HOLDS = {
+    1: "the whole image",
+    3: "a square around the iris",
+    7: "a square with all but the iris blanked",
+    16: "the iris, unrolled",
+}
+
+
+def answer(results: Results, sections: Sequence[Section]) -> Section:
+    drawn = {b.name: b for each in sections for b in each.blocks if isinstance(b, Figure)}
+    figure = [drawn[name] for name in _FIGURES if name in drawn][:1]
+    blocks: list[Block] = [*figure, *_sizes(results), *_baselines(results)]
+    return Section("The answer", blocks, sentences(results))
+
+
+def _sizes(results: Results) -> list[Block]:
+    rows = verdicts(results)
+    if rows.empty:
+        return []
+    return table(
+        "answer",
+        "The smallest sufficient size of each kind of record. The rise in FNMR is the largest of "
+        "any matcher, in percentage points, with the upper end of its 95% interval.",
+        pd.DataFrame(_of_kinds(rows)).sort_values("order"),
+        "kind",
+        text("kind", "It holds", lambda kind: _HOLDS.get(kind, "")),
+        text("record", "Smallest sufficient size"),
+        text("rise", "Rise (at most)"),
+        Column("Next size down" if rows.recommended.any() else "Largest size tested", _next),
+    )
+
+
+def _of_kinds(rows: pd.DataFrame) -> Iterator[Row]:
+    best = {row.kind: row for row in smallest_sufficient(rows).itertuples()}
+    for kind, own in rows.sort_values("record_bytes", na_position="first").groupby("kind"):
+        if not (chosen := best.get(kind)):
+            record = "none" if (own.verdict == INSUFFICIENT).all() else NOT_SHOWN
+            largest = own[own.codec != "none"] if (own.codec != "none").any() else own
+            below = largest.iloc[-1]
+            yield {
+                "kind": kind,
+                "order": len(best) + kind,
+                "record": record,
+                "rise": "",
+                "next": below,
+            }
+            continue
+        smaller = own[own.record_bytes < chosen.record_bytes]
+        alike = smaller[smaller.codec == chosen.codec]
+        smaller = alike if len(alike) else smaller
+        yield {
+            "kind": kind,
+            "order": list(best).index(kind),
+            "record": w.record_size(chosen.record_bytes, chosen.codec, chosen.setting),
+            "rise": f"{w.tenths(chosen.difference)} ({w.tenths(chosen.difference_high, up=True)})",
+            "next": smaller.iloc[-1] if len(smaller) else None,
+        }
+
+
+def _next(row: Row) -> str:
+    if not isinstance(below := row["next"], pd.Series):
+        return "not tested"
+    verdict = {SUFFICIENT: "passed", INSUFFICIENT: "insufficient"}.get(below.verdict, "undecided")
+    return f"{w.whole(below.record_bytes)} B: {verdict}"
+
+
+def _baselines(results: Results) -> list[Block]:
+    if results.only_searches:
+        return identification.headline_table(results)
+    rows = results.baselines.sort_values("fnmr", kind="stable")
+    caption = f"The baseline: each matcher on raw, uncompressed images, {results.at}."
+    if len(rows) > _MOST_MATCHERS:
+        caption += f" These are the {_MOST_MATCHERS} most accurate of {len(rows)}."
+    return table(
+        "answer-baseline", caption, rows.head(_MOST_MATCHERS), "matcher fnmr fnmr_interval fmr"
+    )

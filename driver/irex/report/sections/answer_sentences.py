@@ -1,0 +1,151 @@
+"""The answer in at most five plain sentences. The command prints them too."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from irex.metrics.evaluation import trials_needed
+from irex.metrics.reach import Reach
+from irex.report import wording as w
+from irex.report.results import VARIANT, Results
+from irex.report.sections import accuracy, identification
+from irex.report.verdicts import (
+    INSUFFICIENT,
+    SUFFICIENT,
+    is_lossy,
+    margin_of,
+    smallest_sufficient,
+    verdicts,
+)
+from irex.results.names import NOT_SHOWN
+
+_FNMR = "false non-match rate (FNMR)"
+
+
+def sentences(results: Results) -> list[str]:
+    return [*_findings(results), _limits(results)]
+
+
+def _findings(results: Results) -> Iterator[str]:
+    if results.only_searches:
+        yield from identification.findings(results)
+        yield (
+            "FNIR is the share of searches for an enrolled eye that miss it, and FPIR the share of "
+            "searches for any other eye that return someone."
+        )
+        yield "No record size is judged, since that takes a matcher that compares one to one."
+    elif results.table("accuracy").empty:
+        yield "No error rates were measured: no matcher was left."
+    elif (rows := verdicts(results)).empty:
+        yield accuracy.baseline_finding(results)
+        yield (
+            f"The {_FNMR} is the share of same-eye comparisons that are rejected, and the false "
+            "match rate (FMR) the share of those between two people that are accepted."
+        )
+        yield "No other record was tested, so no size is recommended."
+    else:
+        yield from _on_sizes(results, rows)
+
+
+def _on_sizes(results: Results, rows: pd.DataFrame) -> Iterator[str]:
+    best = smallest_sufficient(rows)
+    yield _choice(rows, best)
+    at = f"at a false match rate (FMR) of {w.chosen(results.target)}%"
+    yield (
+        f"A record is sufficient if, with 95% confidence, it raises no matcher's {_FNMR} by more "
+        f"than {margin_of(results)} over raw images, {at}."
+    )
+    if len(best):
+        chosen = best.iloc[0]
+        yield (
+            f"With the {w.kind_word(chosen.kind)} record, FNMR changed by "
+            f"{w.tenths(chosen.difference)} points"
+            + " in the worst case"
+            * bool(results.headline("sufficiency").duplicated(VARIANT).any())
+            + "; with 95% confidence the true change is at most "
+            f"{w.tenths(chosen.difference_high, up=True)}."
+        )
+        rows = rows[rows.record_bytes < chosen.record_bytes]
+    yield from _undecided(results, rows, smaller=bool(len(best)))
+
+
+def _record(row: Any) -> str:
+    size = w.record_size(row.record_bytes, row.codec, row.setting, "bytes")
+    return f"{w.kind_word(row.kind)} records of {size}"
+
+
+def _choice(rows: pd.DataFrame, best: pd.DataFrame) -> str:
+    if best.empty:
+        if (rows.verdict == INSUFFICIENT).all():
+            return "None of the records tested is sufficient."
+        return "No record size can be recommended from this data."
+    chosen = best.iloc[0]
+    smaller = rows[rows.record_bytes < chosen.record_bytes]
+    if is_lossy(smaller).any() and not is_lossy(best).iloc[0]:
+        return f"No lossy size can be recommended, which leaves {_record(chosen)}."
+    words = f"Use {_record(chosen)}: the smallest tested that is shown to be sufficient"
+    if (smaller.verdict == SUFFICIENT).any():
+        words += ", but for one that may have passed by luck, as a larger one did not"
+    elif len(tied := best.kind[best.record_bytes == chosen.record_bytes].iloc[1:]):
+        words += f", along with {w.listed(map(w.kind_word, tied))} records of that size"
+    return f"{words}."
+
+
+def _undecided(results: Results, rows: pd.DataFrame, *, smaller: bool) -> Iterator[str]:
+    """What more subjects would settle, among `rows`. They are `smaller` than the choice, or all."""
+    undecided, subjects = rows[rows.verdict == NOT_SHOWN], results.corpus["subjects"]
+    if undecided.empty:
+        if smaller and rows.empty:
+            yield "Nothing smaller was tested, so a smaller record may do as well."
+        elif smaller and (rows.verdict == INSUFFICIENT).all():
+            yield "Every smaller record tested is shown to be insufficient."
+        return
+    if len(failing := results.baselines.matcher[results.baselines.fnmr == 1]):
+        yield f"No raw image was accepted by {w.listed(failing)}, so there is nothing to judge by."
+        return
+    least = Reach(subjects, subjects, 0).subjects_for(results.margin)
+    if not results.supported:
+        # Impostor comparisons grow with the square of the subjects.
+        growth = trials_needed(results.target) / results.corpus["impostor_comparisons"]
+        least = max(least, math.ceil(subjects * math.sqrt(growth)))
+        yield (
+            f"The {w.counted(subjects, 'subject')} here give too few impostor comparisons to "
+            f"measure that FMR; a verdict takes at least {least:,} subjects."
+        )
+        return
+    # The lead that is quickest to confirm, among the compressed records if there are any.
+    lead = (
+        undecided.assign(plain=~is_lossy(undecided), beyond=undecided.difference > results.margin)
+        .sort_values(["plain", "beyond", "subjects", "record_bytes"])
+        .iloc[0]
+    )
+    start = f"{w.counted(subjects, 'subject')} cannot decide on {_record(lead)}"
+    if math.isfinite(lead.subjects):
+        change = f"if the change in FNMR stays at {w.tenths(lead.difference)} points"
+        yield f"{start}; about {w.roughly(lead.subjects)} would, {change}."
+    elif math.isinf(lead.subjects):
+        yield f"{start}, nor would many more, as their rise in FNMR lies right at that margin."
+    else:
+        yield f"{start}; that takes {f'at least {least:,}' if least > subjects else 'more'}."
+
+
+def _limits(results: Results) -> str:
+    """Those that would change what a reader does, in one sentence."""
+    corpus, judged = results.corpus, not results.table("sufficiency").empty
+    clauses = [
+        "the eyes are synthetic, so these figures say nothing of real ones"
+        if corpus["synthetic"]
+        else "these figures hold only for imaging like that of this corpus"
+    ]
+    if not results.allows_for_threshold:
+        clauses.append("an earlier release made the intervals too narrow, which a new run mends")
+    if lost := [name for name, facts in results.summary["sdks"].items() if facts["given_up"]]:
+        clauses.append(f"they leave out work of {w.listed(lost, 3)} that nearly always failed")
+    if judged and len(poor := results.poor_matchers):
+        clauses.append(f"{w.listed(poor, 3)} had an FNMR of half or more even on raw images")
+    if judged and not results.table("identification").empty:
+        clauses.append("the verdict is on comparing one to one, and not on searches")
+    words = "; ".join(clauses)
+    return f"{words[0].upper()}{words[1:]}."
