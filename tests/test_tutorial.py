@@ -39,7 +39,8 @@ def test_the_tutorial_leads_to_what_it_describes(followed):
     folder, printed = followed
     results = folder / "results"
     assert printed.splitlines()[-1] == "Report: results/report.html"
-    assert "mine" in (results / "report.html").read_text()
+    page = (results / "report.html").read_text()
+    assert "mine" in page and "The eyes are synthetic" in page
     assert (results / "report.pdf").read_bytes().startswith(b"%PDF")
     assert load_table(results, "failures").empty
 

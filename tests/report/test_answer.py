@@ -40,7 +40,7 @@ def test_it_names_the_record_the_size_and_the_bound(tmp_path):
     assert "FNMR changed by +1.0 points" in words and "at most +2.6." in words
     assert "Every smaller record tested is shown to be insufficient" in words
     (row,) = cells(document, "answer")
-    assert list(row.values())[2:] == [
+    assert list(row.values())[1:4] == [
         "4,000 B in JPEG 2000",
         "+1.0 (+2.6)",
         "2,000 B: insufficient",

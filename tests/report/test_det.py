@@ -89,7 +89,7 @@ def test_the_callers_style_limits_labels_and_earlier_curves_are_kept(tmp_path):
     assert (ax.get_xlim(), ax.get_ylabel(), ax.get_title()) == ((0.002, 0.1), "Misses", "Mine")
     assert ax.get_ylim()[1] > result(1).points[0].fnmr.value
     listed = [each.get_text() for each in ax.get_legend().get_texts()]
-    assert listed == [r"\$a\$", "95% interval, if trials are independent", " _b"]
+    assert listed == [r"\$a\$", "95% interval, if trials\nare independent", " _b"]
     assert (tmp_path / "both.svg").exists()
 
 

@@ -110,12 +110,12 @@ def point_at_the_curves(page, folder):
     (axes,) = (each for each in svg.iter() if each.get("id") == "axes_1")
     rows = [row for row in sdk.table(folder, "accuracy") if row["target_fmr"] == "0.1"]
     at = next(n for n, r in enumerate(rows) if [e["fnmr"] for e in rows].count(r["fnmr"]) == 1)
-    row, marker = rows[at], [each for each in axes.iter() if each.tag.endswith("use")][at]
+    # Each marker is followed by the two caps of its bar.
+    row, marker = rows[at], [each for each in axes.iter() if each.tag.endswith("use")][3 * at]
     page.set_viewport_size({"width": 1400, "height": 900})
     plot = page.locator("#figure-det-baseline .plot")
     box = plot.bounding_box()
-    # Markers stand a little aside, so that their bars do not hide each other.
-    x, y = (float(marker.get("x")) - 2.5 * (at - 1.5)) / width, float(marker.get("y")) / height
+    x, y = float(marker.get("x")) / width, float(marker.get("y")) / height
     plot.hover(position={"x": x * box["width"], "y": y * box["height"]})
     name, threshold, fmr, fnmr = plot.locator("output").inner_text().split("\n")
     assert name == f"{NAMES[at]}: baseline"

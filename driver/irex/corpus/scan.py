@@ -1,5 +1,6 @@
 """A manifest from a folder of images."""
 
+import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from irex.corpus.layouts import Fields, from_pattern, recognise
 from irex.corpus.listing import Listing, list_folder
 from irex.corpus.manifest import DEPTH_COLUMN, REQUIRED, Manifest, check_cells, read_manifest
 from irex.corpus.readings import announce, scan_findings
+from irex.corpus.synthetic._files import is_synthetic_image
 from irex.errors import InputError, warn
 from irex.formats.text.decoding import marked_encoding
 from irex.formats.text.tidy import write_table
@@ -161,6 +163,10 @@ def _rows(
         row = {"path": f"./{name}" if name[0].isspace() else name} | shared | fields
         if size and path in listing.headerless:
             row |= {"width": str(size[0]), "height": str(size[1])}
+        # An unreadable file is named by the checks that follow.
+        with contextlib.suppress(OSError):
+            if path.endswith(".pgm") and is_synthetic_image((listing.folder / path).resolve()):
+                row["synthetic"] = "true"
         try:
             eyes = labelling.eyes_of(listing, path, fields.get("eye", ""))
             found = [row | {"eye": eye.name.lower()} for eye in eyes]

@@ -39,7 +39,7 @@ def refuse_to_overwrite(manifest: Path, images: Iterable[Path]) -> None:
             "choose another folder"
         )
     for image in images:
-        if _is_taken(image) and not _is_our_image(image):
+        if _is_taken(image) and not is_synthetic_image(image):
             raise InputError(f"{image} is not a synthetic eye; choose another folder")
 
 
@@ -47,7 +47,7 @@ def _is_taken(path: Path) -> bool:
     return path.is_symlink() or path.exists()
 
 
-def _is_our_image(path: Path) -> bool:
+def is_synthetic_image(path: Path) -> bool:
     if path.is_symlink() or not path.is_file():
         return False
     with path.open("rb") as file:
@@ -72,4 +72,4 @@ def _is_our_row(folder: Path, row: list[str]) -> bool:
     if len(row) != len(_COLUMNS) or row[_COLUMNS.index("synthetic")] != "true":
         return False
     image = folder / row[0]
-    return not _is_taken(image) or _is_our_image(image)
+    return not _is_taken(image) or is_synthetic_image(image)

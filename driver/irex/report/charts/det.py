@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from irex.metrics.evaluation import FEWEST_EXPECTED_ERRORS
 from irex.report.charts.rate_axis import Floats, RateAxes
 from irex.report.charts.scales import Scale, rate_scale
-from irex.report.charts.sheet import WIDTH, Axis, Legend, bars, grid, note, nudged, sheet
+from irex.report.charts.sheet import WIDTH, Axis, Legend, bars, grid, note, sheet
 from irex.report.charts.style import Pen
 
 Point = tuple[float, float]
@@ -148,7 +148,7 @@ def det_scales(curves: Sequence[Curve], axes: RateAxes) -> tuple[Scale, Scale]:
 
 def draw_curves(ax: Axes, curves: Sequence[Curve], styles: Sequence[dict[str, Any]]) -> None:
     """Each in the style of a matplotlib line. They leave the limits of the axes as they are."""
-    for number, (curve, style) in enumerate(zip(curves, styles, strict=True)):
+    for curve, style in zip(curves, styles, strict=True):
         colour = style["color"]
         # The marker is for the legend. On the plot it stands at the operating points alone.
         ax.add_artist(DetLine(curve, markevery=[], **style | {"marker": curve.key.marker}))
@@ -159,17 +159,12 @@ def draw_curves(ax: Axes, curves: Sequence[Curve], styles: Sequence[dict[str, An
             band = PolyCollection([outline], fc=colour, alpha=0.15, lw=0, in_layout=False)
             ax.add_collection(band, autolim=False)
         if curve.marks:
-            fmr, fnmr, _, high = np.transpose(curve.marks)
-            aside = (number - (len(curves) - 1) / 2) * min(2.5, 12 / len(curves))
-            place = nudged(ax, 0 if np.isnan(high).all() else aside)
-            look: dict[str, Any] = style | {
-                "linestyle": "none",
-                "label": "_",
-                "marker": curve.pen.marker,
-            }
-            ax.add_artist(Line2D(fmr, fnmr, transform=place, **look))
-            ends = [[(mark.fmr, mark.low), (mark.fmr, mark.high)] for mark in curve.marks]
-            bars(ax, ends, colour, transform=place)
+            fmr, fnmr, low, high = np.transpose(curve.marks)
+            look: dict[str, Any] = style | {"linestyle": "none", "label": "_"}
+            ax.add_artist(Line2D(fmr, fnmr, **dict(look, marker=curve.pen.marker)))
+            # Caps show where each bar ends, since those of several curves may overlap.
+            ax.add_artist(Line2D([*fmr, *fmr], [*low, *high], **dict(look, marker="_")))
+            bars(ax, np.stack([np.c_[fmr, low], np.c_[fmr, high]], axis=1), colour)
 
 
 def with_intervals(curves: Sequence[Curve]) -> list[Curve]:

@@ -18,7 +18,16 @@ from irex.metrics.curves import DetPoint, banded_points
 from irex.report.charts import det
 from irex.report.charts.rate_axis import RateAxes, check_axes
 from irex.report.charts.sheet import Paper, listable, note, sheet
-from irex.report.charts.style import GREY, Pen, file_of, format_of, nth_pen, save_plot, shortened
+from irex.report.charts.style import (
+    GREY,
+    POINTS,
+    Pen,
+    file_of,
+    format_of,
+    nth_pen,
+    save_plot,
+    shortened,
+)
 from irex.report.markup import latex_text
 
 Limits = tuple[float, float]
@@ -45,7 +54,7 @@ def plot_det(
     `axes` chooses a normal-deviate or a logarithmic scale. Data and limits are fractions, and the
     ticks are labelled in percent. Each target FMR that the data supports is marked. A lone curve
     has a 95% band, and several have 95% bars at their marks. These allow for subjects where a
-    `ScoreSetEvaluation` has them; otherwise the legend says that they do not.
+    `ScoreSetEvaluation` has them; otherwise the plot says that they do not.
 
     >>> from matplotlib.figure import Figure
     >>> from irex.metrics import evaluate
@@ -114,9 +123,9 @@ def curve_of(name: str, result: Evaluation | ScoreSetEvaluation, pen: Pen) -> de
 def _interval_key(
     curves: Sequence[det.Curve], results: Sequence[Evaluation | ScoreSetEvaluation]
 ) -> list[tuple[str, Pen]]:
-    """The legend's entry for the intervals, if any are drawn."""
+    """The words and the pen for the intervals, if any are drawn."""
     known = all(isinstance(r, ScoreSetEvaluation) and r.scores.has_subjects for r in results)
-    label = "95% interval" + ", if trials are independent" * (not known)
+    label = "95% interval" + ", if trials\nare independent" * (not known)
     if curves[0].band:
         return [(label, _BAND_PEN)]
     return [(label, _BAR_PEN)] * any(curve.marks for curve in curves)
@@ -130,8 +139,10 @@ def _alone(
     limits: tuple[Limits | None, Limits | None],
 ) -> Figure:
     legend = [(shortened(curve.name, 2.6) + curve.remark, curve.key) for curve in curves]
-    figure = sheet(0, [*legend, *key], paper)
+    figure = sheet(0, legend, paper)
     ax = figure.subplots()
+    for label, _ in key:
+        ax.set_title(" ".join(label.split()), loc="right", size=POINTS - 1, color=GREY)
     across, upward = det.det_scales(curves, axes)
     across.fit(ax, "x")
     replace(upward, zero=not limits[1]).fit(ax, "y")
@@ -161,7 +172,7 @@ def _on_callers_axes(
     for label, pen in key:
         if _literal(label) not in ax.get_legend_handles_labels()[1]:
             ax.add_artist(Line2D([], [], **pen.line(label=_literal(label))))
-    ax.legend(loc="upper right")
+    ax.legend()
 
 
 def _next_style(ax: Axes) -> dict[str, Any]:

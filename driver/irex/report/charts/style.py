@@ -47,7 +47,7 @@ _SETTINGS: dict[Any, Any] = {
     "grid.linewidth": 0.5,
     "xtick.bottom": False,
     "ytick.left": False,
-    "xtick.major.pad": 0,
+    "xtick.major.pad": 1,
     "ytick.major.pad": 0,
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,

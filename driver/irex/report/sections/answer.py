@@ -19,7 +19,7 @@ _MOST_MATCHERS = 12
 _HOLDS = {
     1: "the whole image",
     3: "a square around the iris",
-    7: "a square with all but the iris blanked",
+    7: "the iris, all else blanked",
     16: "the iris, unrolled",
 }
 
@@ -41,10 +41,10 @@ def _sizes(results: Results) -> list[Block]:
         "any matcher, in percentage points, with the upper end of its 95% interval.",
         pd.DataFrame(_of_kinds(rows)).sort_values("order"),
         "kind",
-        text("kind", "It holds", lambda kind: _HOLDS.get(kind, "")),
         text("record", "Smallest sufficient size"),
         text("rise", "Rise (at most)"),
         Column("Next size down" if rows.recommended.any() else "Largest size tested", _next),
+        text("kind", "The record holds", lambda kind: _HOLDS.get(kind, "")),
     )
 
 

@@ -57,7 +57,7 @@ def _size_figure(results: Results, rows: pd.DataFrame) -> Figure:
         f"FNMR against record size, {results.at}: lower is better. "
         + _worst_of(results, rows)
         + "Bars are 95% intervals. " * (len(matchers) <= _MOST_INTERVALS)
-        + "A thin level line is the matcher on raw images."
+        + "A thin level line is the matcher's baseline, on the original images."
     )
     draw = functools.partial(_draw, results, rows, matchers, {"fnmr": "FNMR (%)"}, best)
     return Figure("size", caption, draw)
@@ -128,7 +128,7 @@ def _draw(
     legend = [
         *results.legend(matchers),
         *codec_legend(rows.codec),
-        ("raw images", Pen(GREY, width=0.5)),
+        ("baseline", Pen(GREY, width=0.5)),
     ]
     shaded = [] if sufficient is None else list(sufficient.itertuples())
     # A size is sufficient in one codec, and another's point at that size need not be.
