@@ -1,6 +1,7 @@
 """Page one, on studies whose right answer is known."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from pypdf import PdfReader
 from irex.report import write_report
 from irex.report.document import Figure, Table
 from irex.report.sections import compression
+from irex.report.verdicts import bound_of
 from irex.results.tables import load_table, save_table
 from report.fabricated import fabricate
 from report.reading import cells, document_of, figure_named
@@ -120,3 +122,67 @@ def test_the_answer_keeps_to_one_page_with_many_matchers(tmp_path, monkeypatch):
     words = " ".join(first.extract_text().split())
     assert all(each in words for each in (*document.answer.findings, *names[:12], "12 most"))
     assert "Limits of these findings" in second.extract_text()
+
+
+def in_order(*counts):
+    """So many misses in each condition, in the order that they are made; none in the baseline."""
+    left = iter((0, *counts))
+    return lambda *_: np.repeat([0.0, 9.0], [400 - (count := next(left)), count])
+
+
+ONE_SCENARIO = {"scenarios": ["both-compressed"]}
+OPTIONS = [("jpeg2000", f"bytes={size} levels={n}") for n in (1, 5) for size in (2000, 4000)]
+
+
+def test_the_figure_draws_the_options_that_are_recommended(tmp_path):
+    document, words = answer(tmp_path, in_order(200, 100, 4, 0), OPTIONS, **ONE_SCENARIO)
+    assert "2,000 bytes in JPEG 2000 (levels=5)" in words
+    (ax,) = figure_named(document, "size")[0].axes
+    assert [each.get_ydata().tolist() for each in ax.lines if each.get_marker() == "o"] == [
+        [0.01, 0]
+    ]
+
+
+def test_a_size_is_not_recommended_below_one_that_fails_with_the_same_options(tmp_path):
+    _, words = answer(tmp_path, in_order(0, 100, 100, 0), OPTIONS, **ONE_SCENARIO)
+    assert words.startswith("Use raw records of 4,000 bytes in JPEG 2000 (levels=5)")
+
+
+def test_a_kind_that_passes_in_another_codec_is_not_named_along_with_the_choice(tmp_path):
+    settings = [("jpeg2000", "bytes=2000"), ("jpeg", "bytes=2000")]
+    genuine = in_order(0, 100, 0, 100, 1)  # Raw twice; cropped uncompressed, and twice.
+    document, words = answer(tmp_path, genuine, settings, (1, 3), **ONE_SCENARIO)
+    assert "cropped" not in words
+    assert cells(document, "answer")[1]["Smallest sufficient size"] == "2,000 B in JPEG"
+
+
+def test_a_sufficient_uncompressed_kind_neither_shades_nor_hides_lossy_sizes(tmp_path):
+    settings = [("jpeg2000", "bytes=2000"), ("jpeg2000", "bytes=200000")]
+    document, words = answer(tmp_path, in_order(99, 0, 0, 99, 99), settings, (1, 3), **ONE_SCENARIO)
+    assert words.startswith("Use cropped records of up to 100,000 bytes, uncompressed")
+    raw, cropped = figure_named(document, "size")[0].axes
+    assert len(raw.patches) == len(cropped.patches) + 1
+
+
+def test_a_budget_that_no_image_meets_is_called_that(tmp_path):
+    answer(tmp_path, misses(at2000=400))
+    sizes = load_table(tmp_path, "compression")
+    sizes.loc[sizes.setting == "bytes=2000", "records"] = 0
+    save_table(tmp_path, "compression", sizes.to_dict("records"))
+    document = document_of(tmp_path)
+    assert "No record could be made at the smaller sizes" in document.answer.findings[3]
+    assert cells(document, "answer")[0]["Next size down"] == "2,000 B: no record could be made"
+
+
+def test_a_sample_that_is_too_small_is_not_blamed_on_the_subjects(tmp_path):
+    answer(tmp_path, misses(), impostors=100)
+    summary = json.loads((tmp_path / "campaign.json").read_text())
+    summary["experiment"]["settings"]["impostor_sample"] = 0.01
+    summary["corpus"]["subjects"] = 100
+    (tmp_path / "campaign.json").write_text(json.dumps(summary))
+    assert document_of(tmp_path).answer.findings[2].endswith("takes a larger impostor_sample.")
+
+
+@pytest.mark.parametrize(("margin", "written"), [(0.0025, "+0.210"), (0.003, "+0.3")])
+def test_a_bound_is_not_rounded_past_the_margin(margin, written):
+    assert bound_of(SimpleNamespace(margin=margin), 0.0021) == written

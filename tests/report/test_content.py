@@ -62,7 +62,7 @@ def test_full_separation_is_shown_and_an_unsupported_target_is_not_claimed(tmp_p
     assert "FMR ≤" not in words
     assert "In 46 of 46 conditions, every genuine score was better" in words
     assert "No record size can be recommended" in words
-    assert "a verdict takes at least 118 subjects" in words  # 40 × √(300 / 35)
+    assert "a verdict takes at least 118 subjects, not 40" in words  # 40 × √(300 / 35)
     assert not [each for each in document.every(Figure) if each.name.startswith("det")]
     assert not layout_faults(document)
 

@@ -17,6 +17,7 @@ from irex.metrics import evaluate
 from irex.report import plot_det
 from irex.report.charts.det import DetLine
 from irex.report.charts.det_plot import curve_of
+from irex.report.charts.pointer import readings
 from irex.report.charts.scales import rate_scale
 from irex.report.charts.style import Pen
 
@@ -91,6 +92,21 @@ def test_the_callers_style_limits_labels_and_earlier_curves_are_kept(tmp_path):
     listed = [each.get_text() for each in ax.get_legend().get_texts()]
     assert listed == [r"\$a\$", "95% interval, if trials\nare independent", " _b"]
     assert (tmp_path / "both.svg").exists()
+
+
+def test_limits_may_be_arrays_or_start_at_zero_and_scales_cannot_be_mixed():
+    ax = plot_det(CURVES, ax=Figure().subplots(), fmr_limits=np.array([0.01, 0.1]))
+    low, high = ax.set_ylim(0, 0.0005)
+    assert ax.get_xlim() == (0.01, 0.1) and 0 < low < high == 0.0005
+    with pytest.raises(InputError, match="on the other scale"):
+        plot_det(CURVES, ax=ax, axes="log")
+
+
+def test_the_pointer_tells_apart_thresholds_that_lie_close_together(tmp_path):
+    scores = 1 + 1e-7 * np.arange(400)
+    ax = plot_det({"": evaluate(scores[5:200:9], scores[1:], [0.1])}, tmp_path / "a.svg")
+    ((_, _, thresholds, *_),) = (zip(*each["corners"], strict=True) for each in readings(ax.figure))
+    assert len(set(thresholds)) == len(thresholds) > 10
 
 
 def test_with_neither_path_nor_axes_it_draws_on_pyplots():

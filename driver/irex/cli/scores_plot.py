@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from irex.metrics.identification import Searches
     from irex.report.charts.sheet import Paper
 
-Limits = tuple[float, float] | None
+Limits = tuple[float, float]
 _SIZE = re.compile(r"\s*(\d*\.?\d+)\s*[xX×]\s*(\d*\.?\d+)\s*(?:in)?\s*")
 
 
@@ -22,12 +22,17 @@ _SIZE = re.compile(r"\s*(\d*\.?\d+)\s*[xX×]\s*(\d*\.?\d+)\s*(?:in)?\s*")
 class Plot:
     path: Path
     paper: "Paper"
-    fmr_limits: Limits
-    fnmr_limits: Limits
+    fmr_limits: Limits | None
+    fnmr_limits: Limits | None
 
     @classmethod
     def checked(
-        cls, path: Path | None, size: str | None, title: str, fmr: Limits, fnmr: Limits
+        cls,
+        path: Path | None,
+        size: str | None,
+        title: str,
+        fmr: Limits | None,
+        fnmr: Limits | None,
     ) -> Self | None:
         if path is None:
             if size or title or fmr or fnmr:

@@ -3,6 +3,7 @@
 import functools
 import io
 from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from typing import Any, cast
 from xml.sax.saxutils import escape
 
@@ -201,13 +202,14 @@ class _Story:
             yield from (*together, *rest)
 
     def _section(self, title: str, section: Section) -> Iterator[Any]:
-        # A heading and its opening words stay with what follows.
+        # A heading, or a paragraph before a figure or a table, stays with what follows.
         waiting = [_text(title, _HEADING), *(_text(each, _FINDING) for each in section.findings)]
         unprinted = [b for b in section.blocks if isinstance(b, Table) and not b.printed]
-        for number, block in enumerate(b for b in section.blocks if b not in unprinted):
+        blocks = [b for b in section.blocks if b not in unprinted]
+        for block, following in zip_longest(blocks, blocks[1:]):
             first, *rest = self._block(block, _CELL_POINTS)
             waiting += first
-            if number or not isinstance(block, str):
+            if not isinstance(block, str) or isinstance(following, str):
                 yield from [platypus.KeepTogether(waiting)] * bool(waiting) + rest
                 waiting = []
         if unprinted:

@@ -16,6 +16,16 @@ def margin_of(results: Results) -> str:
     return f"{margin} percentage point{'s' * (margin != '1')}"
 
 
+def bound_of(results: Results, high: float) -> str:
+    """The upper end of a sufficient rise. Rounding it up must not take it past the margin."""
+    rounded = w.tenths(high, up=True)
+    return (
+        rounded
+        if float(rounded.replace("−", "-")) <= round(100 * results.margin, 9)
+        else w.points(high)
+    )
+
+
 def verdict_of(verdicts: pd.Series) -> str:
     """A setting has to do for every matcher, producer and scenario."""
     if (verdicts == INSUFFICIENT).any():
@@ -38,7 +48,7 @@ def verdicts(results: Results) -> pd.DataFrame:
     """At the report's target. The rise and each end of its interval are the largest of any cell.
 
     `recommended` marks the smallest sufficient size of each kind and codec, and an uncompressed
-    kind that is sufficient.
+    kind that is sufficient. `records` counts those that could be made.
     """
     cells = results.headline("sufficiency")
     groups = cells.groupby(VARIANT, sort=False)
@@ -48,6 +58,7 @@ def verdicts(results: Results) -> pd.DataFrame:
     rows["subjects"] = [_subjects_to_decide(each, results.margin) for _, each in groups]
     chosen = results.headline("recommendation").set_index(VARIANT).index
     rows["recommended"] = rows.index.isin(chosen)
+    rows = rows.join(results.table("compression").groupby(VARIANT).records.sum())
     rows = with_sizes(results, rows.reset_index())
     rows["recommended"] |= (rows.codec == "none") & (rows.verdict == SUFFICIENT)
     return rows

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from irex.results.names import options_of
+
 MISSING = "–"
 _KINDS = {1: "raw", 3: "cropped", 7: "masked", 16: "polar"}
 _CODECS = {"jpeg": "JPEG", "jpeg2000": "JPEG 2000", "png": "PNG", "none": "uncompressed"}
@@ -91,11 +93,6 @@ def kind_title(kind: int) -> str:
 
 def codec_name(codec: str) -> str:
     return _CODECS.get(codec, codec)
-
-
-def options_of(setting: str) -> str:
-    """The JPEG 2000 options of a setting such as "bytes=2000 levels=3"."""
-    return setting.partition(" ")[2]
 
 
 def setting_name(setting: str) -> str:

@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 
 from irex import IrexWarning
 from irex.campaign.tables import groups, verdicts
+from irex.metrics.at_target import Change
+from irex.metrics.intervals import Rise
 
 CELLS = [frozenset(cell) for size in (1, 2, 3) for cell in combinations("abcde", size)]
 
@@ -99,3 +101,12 @@ def test_a_cell_is_native_when_one_sdk_does_it_all():
     cells = product("a", ("driver", "a", "b"), ("driver", "a", "b"))
     rows = verdicts.interoperability_rows(dict(zip(names, each, strict=True)) for each in cells)
     assert [row["native"] for row in rows] == [True, True, False, False, False, False]
+
+
+def test_subjects_without_a_genuine_pair_count_among_those_that_would_decide():
+    unchanged = Rise.of([0] * 10, [2] * 10)
+    row = {"scenario": "both-compressed", "kind": 3, "setting": "bytes=900", "baseline_fnmr": 0.1}
+    row |= {"target_supported": True, "difference_low": -0.3, "difference_high": 0.3}
+    row |= {"change": Change(unchanged, unchanged), "subjects": 120}
+    (judged,) = verdicts.sufficiency_rows([row], 0.1)
+    assert judged["subjects_to_decide"] == 36 * 12  # 0.9 ** 36 < 0.025, and one in 12 has a pair.

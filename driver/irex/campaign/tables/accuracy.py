@@ -19,6 +19,7 @@ _QUANTILES = ("p05", "p25", "median", "p75", "p95")
 def accuracy_rows(inputs: Inputs, analyses: Analyses) -> list[Row]:
     # 5.8: as failures to enroll or acquire, excluded images fail every genuine comparison.
     lost = genuine_pairs(inputs.manifest.entries) - inputs.counts.totals[0]
+    subjects = len({entry.subject for entry in inputs.entries})
     return [
         condition.columns()
         | row
@@ -27,6 +28,7 @@ def accuracy_rows(inputs: Inputs, analyses: Analyses) -> list[Row]:
                 row["false_non_matches"] + lost, row["genuine_comparisons"] + lost
             ).value,
             "change": change,
+            "subjects": subjects,
         }
         for condition, analysis in analyses.items()
         for row, change in zip_longest(analysis.rows, analysis.changes)

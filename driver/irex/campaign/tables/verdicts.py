@@ -1,12 +1,13 @@
 """What the error rates add up to: sufficiency, interoperability and a recommended size."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from irex.campaign.tables.groups import largest_groups
 from irex.formats import Kind
-from irex.results.names import BASELINE, DRIVER, NOT_SHOWN
+from irex.results.names import BASELINE, DRIVER, NOT_SHOWN, options_of
 from irex.results.tables import Row
 
 
@@ -26,7 +27,9 @@ def sufficiency_rows(accuracy: Iterable[Row], margin: float) -> list[Row]:
 def _to_decide(row: Row, margin: float) -> Row:
     """Nothing can be carried on from a target or a baseline that bounds nothing."""
     if row["verdict"] == NOT_SHOWN and _can_be_judged(row) and (change := row.get("change")):
-        return {"subjects_to_decide": change.subjects_to_decide(margin)}
+        # The estimate counts only subjects with a genuine pair; a corpus may have others too.
+        needed = change.subjects_to_decide(margin) * row["subjects"] / change.rise.subjects
+        return {"subjects_to_decide": math.ceil(needed) if math.isfinite(needed) else needed}
     return {}
 
 
@@ -94,9 +97,15 @@ def recommendation_rows(
             if sizes[kind, codec, setting]
         )
         shown = [each for each in settings if all(c["verdict"] == "sufficient" for c in each[2])]
-        # A size that passes below one that does not has passed by luck.
-        doubtful = {each[0] for each in settings} - {each[0] for each in shown}
-        shown = [each for each in shown if each[0] > max(doubtful, default=0)]
+        passed = {setting for _, setting, _ in shown}
+        failed = [(size, options_of(name)) for size, name, _ in settings if name not in passed]
+        # A size has passed by luck if a larger one fails, with every option or with its own.
+        hopeless = {size for size, _ in failed} - {size for size, _, _ in shown}
+        shown = [
+            (size, setting, cells)
+            for size, setting, cells in shown
+            if not any(s > size and (s in hopeless or o == options_of(setting)) for s, o in failed)
+        ]
         observed = [each for each in settings if all(_looks_within(c, margin) for c in each[2])]
         row = {name: rows[0][name] for name in ("kind", "codec", "target_fmr", "target_supported")}
         row |= {"margin": margin, "recommendation": NOT_SHOWN}

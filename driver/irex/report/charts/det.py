@@ -161,9 +161,10 @@ def draw_curves(ax: Axes, curves: Sequence[Curve], styles: Sequence[dict[str, An
         if curve.marks:
             fmr, fnmr, low, high = np.transpose(curve.marks)
             look: dict[str, Any] = style | {"linestyle": "none", "label": "_"}
-            ax.add_artist(Line2D(fmr, fnmr, **dict(look, marker=curve.pen.marker)))
+            look.pop("marker", None)
+            ax.add_artist(Line2D(fmr, fnmr, marker=curve.pen.marker, **look))
             # Caps show where each bar ends, since those of several curves may overlap.
-            ax.add_artist(Line2D([*fmr, *fmr], [*low, *high], **dict(look, marker="_")))
+            ax.add_artist(Line2D([*fmr, *fmr], [*low, *high], marker="_", **look))
             bars(ax, np.stack([np.c_[fmr, low], np.c_[fmr, high]], axis=1), colour)
 
 

@@ -75,9 +75,9 @@ def plot_det(
     drawn = det.with_intervals([curve_of(name, each, nth_pen(n)) for n, (name, each) in named])
     key = _interval_key(drawn, list(curves.values()))
     if path is not None and ax is None:
-        paper, limits = Paper(size or _SIZE, title), (fmr_limits, fnmr_limits)
+        paper, limits = Paper(_SIZE if size is None else (*size,), title), (fmr_limits, fnmr_limits)
         return save_plot(lambda: _alone(drawn, key, axes, paper, limits), Path(path)).axes[0]
-    if size:
+    if size is not None:
         raise InputError("size goes with a path alone; your own figure keeps its size")
     extension = "" if path is None else format_of(Path(path))
     if ax is None:
@@ -85,8 +85,8 @@ def plot_det(
 
         ax = pyplot.gca()
     _on_callers_axes(ax, drawn, key, axes)
-    chosen = {"title": title and _literal(title), "xlim": fmr_limits, "ylim": fnmr_limits}
-    ax.set(**{name: value for name, value in chosen.items() if value})
+    chosen = {"title": _literal(title) or None, "xlim": fmr_limits, "ylim": fnmr_limits}
+    ax.set(**{name: value for name, value in chosen.items() if value is not None})
     if path is not None:
         write_bytes(Path(path), file_of(ax.figure.figure, extension))
     return ax
@@ -145,7 +145,7 @@ def _alone(
         ax.set_title(" ".join(label.split()), loc="right", size=POINTS - 1, color=GREY)
     across, upward = det.det_scales(curves, axes)
     across.fit(ax, "x")
-    replace(upward, zero=not limits[1]).fit(ax, "y")
+    replace(upward, zero=limits[1] is None).fit(ax, "y")
     ax.set(xlabel=det.FMR_LABEL, ylabel=det.FNMR_LABEL, xlim=limits[0], ylim=limits[1])
     det.draw_curves(ax, curves, [curve.pen.line() for curve in curves])
     if words := det.lack_of_shape(curves):
@@ -159,6 +159,8 @@ def _on_callers_axes(
     """It keeps to what the caller has set, and to curves that were drawn there before."""
     across, upward = det.det_scales(curves, axes)
     earlier = len(ax.findobj(det.DetLine))
+    if earlier and (ax.get_xscale() == "normal-deviate") != (axes == "normal"):
+        raise InputError(f'axes is "{axes}", but these Axes already hold curves on the other scale')
     if not earlier:
         across.apply(ax, "x")
         replace(upward, zero=False).apply(ax, "y")

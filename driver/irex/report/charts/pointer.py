@@ -7,6 +7,15 @@ from matplotlib.figure import Figure
 
 from irex.report import wording as w
 from irex.report.charts.det import DetLine
+from irex.report.charts.rate_axis import Floats
+
+
+def _digits(thresholds: Floats) -> int:
+    """Five, and more where the thresholds lie close together and far from 0."""
+    finite = thresholds[np.isfinite(thresholds)]
+    if finite.size < 2 or not np.ptp(finite):
+        return 5
+    return int(np.clip(5 + np.log10(np.abs(finite).max() / np.ptp(finite)), 5, 16))
 
 
 def readings(figure: Figure) -> list[dict[str, Any]]:
@@ -23,11 +32,12 @@ def readings(figure: Figure) -> list[dict[str, Any]]:
         start = max(int(np.searchsorted(curve.fmr, curve.floor, "right")) - 1, 0)
         rates = np.c_[np.maximum(curve.fmr, curve.floor), curve.fnmr]
         places = (line.axes.transData + figure.transFigure.inverted()).transform(rates)
+        digits = _digits(curve.thresholds)
         corners = [
             [
                 round(x, 4),
                 round(1 - y, 4),
-                w.number(curve.thresholds[at], 5),
+                w.number(curve.thresholds[at], digits),
                 round(curve.fmr[at] * curve.impostor),
                 round(curve.fnmr[at] * curve.genuine),
             ]

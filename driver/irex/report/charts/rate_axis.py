@@ -72,7 +72,7 @@ class RateScale(ScaleBase):
 
     def limit_range_for_scale(self, vmin: float, vmax: float, minpos: float) -> tuple[float, float]:
         """As on a logarithmic axis, a limit that lies infinitely far out is brought in."""
-        least = min(minpos, 1e-3)
+        least = min(minpos, 1e-3, (max(vmin, vmax, 0) or 1) / 10)
         low, high = (least if end <= 0 and not self.warp.gap else end for end in (vmin, vmax))
         if self.warp.shape == "normal":
             low, high = (0.999 if end >= 1 else end for end in (low, high))

@@ -1,6 +1,5 @@
 """The scale and the limits of an axis, chosen from the numbers that it has to show."""
 
-import functools
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -35,7 +34,8 @@ class Scale:
         axis = ax.xaxis if which == "x" else ax.yaxis
         if self.shape == "linear":
             axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
-            axis.set_major_formatter(FuncFormatter(functools.partial(_linear, self.percent)))
+            if self.percent:
+                axis.set_major_formatter(FuncFormatter(_in_percent))
         elif self.shape == "log" and not self.zero:
             ax.set(**{f"{which}scale": "log"})
             set_round_ticks(axis, percent=self.percent, marks=self.marks)
@@ -67,8 +67,8 @@ class Scale:
         return -0.55 * self.low if self.zero else low, high
 
 
-def _linear(percent: bool, number: float, _position: Any = None) -> str:
-    return plain(round(number * (100 if percent else 1), 10) + 0.0)
+def _in_percent(number: float, _position: Any = None) -> str:
+    return plain(round(100 * number, 10) + 0.0)
 
 
 def _finite(values: ArrayLike) -> Floats:
@@ -83,12 +83,16 @@ def rate_scale(low: float, high: float, shape: RateAxes = "log", *, zero: bool =
     return Scale(shape, low, high, percent=True, zero=zero)
 
 
-def observed_rate_scale(rates: ArrayLike, highest: ArrayLike = ()) -> Scale:
-    """Logarithmic, with a place for zero if that was observed, and room for `highest`."""
-    seen, high = _finite(rates), _finite(highest).max(initial=0)
-    high = max(high, seen.max(initial=0)) or 0.1
-    low = seen[seen > 0].min(initial=high if seen.any() else high / 5)
-    return rate_scale(low / 2.2, high, zero=not seen.all())
+def observed_rate_scale(rates: ArrayLike, intervals: ArrayLike) -> Scale:
+    """Logarithmic, with a place for zero if that was observed, and room for the intervals' ends.
+
+    A lower end may be all but zero, so the axis goes no more than a decade below the rates.
+    """
+    seen, ends = _finite(rates), _finite(intervals)
+    high = max(ends.max(initial=0), seen.max(initial=0)) or 0.1
+    least = seen[seen > 0].min(initial=high if seen.any() else high / 5)
+    low = np.clip(ends[ends > 0].min(initial=1), least / 10, least / 1.5)
+    return rate_scale(float(low), high, zero=not seen.all())
 
 
 def log_scale(values: ArrayLike, marks: ArrayLike = ()) -> Scale:
@@ -102,6 +106,6 @@ def log_scale(values: ArrayLike, marks: ArrayLike = ()) -> Scale:
 def linear_scale(values: ArrayLike, *, percent: bool = False) -> Scale:
     numbers = _finite(values) if _finite(values).size else np.zeros(1)
     low, high = numbers.min(), numbers.max()
-    if high - low < 1e-9:
+    if high - low <= 1e-12 * abs(high):
         low, high = (low - 0.01, high + 0.01) if low else (0, 0.01)
     return Scale("linear", low, high, percent)

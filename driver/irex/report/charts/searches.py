@@ -72,7 +72,7 @@ def draw_searches(
             ]
     rates = np.concatenate([each.y for each in series])
     scale = observed_rate_scale(
-        rates, [high for each in series if each.interval for high in each.interval[1]]
+        rates, [end for each in series if each.interval for end in np.ravel(each.interval)]
     )
     return draw_lines(
         [Axis(scale, f"{label}\nMisses (%)".strip()) for label in labels],

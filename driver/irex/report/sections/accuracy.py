@@ -16,7 +16,7 @@ from irex.report.document import Block, Drawing, Figure, Section, figures
 from irex.report.results import CONDITION_KEY, SCENARIOS, Results, batches, spread
 from irex.report.sections import distributions
 from irex.report.verdicts import is_lossy
-from irex.results.names import BASELINE
+from irex.results.names import BASELINE, options_of
 
 _BASELINE_PEN = Pen("#d4d4d4", width=2.6)
 _MOST_SETTINGS = 4
@@ -145,7 +145,7 @@ def _compressed_figures(results: Results, curves: _Curves, codec: str) -> list[B
     sizes = results.table("compression")
     sizes = sizes[sizes.codec == codec].groupby("setting", sort=False).mean_record_bytes.mean()
     ordered = list(sizes.fillna(0).sort_values(ascending=False, kind="stable").index)
-    alike = [each for each in ordered if w.options_of(each) == w.options_of(sizes.index[0])]
+    alike = [each for each in ordered if options_of(each) == options_of(sizes.index[0])]
     settings = list(dict.fromkeys(["uncompressed", *spread(alike, _MOST_SETTINGS)]))
 
     def pen(setting: str, colour: str) -> Pen:

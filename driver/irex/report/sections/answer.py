@@ -1,16 +1,17 @@
 """Page one: which record to use, at what size, and how sure that is."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from irex.report import wording as w
-from irex.report.columns import Column, Row, table, text
+from irex.report.columns import Row, table, text
 from irex.report.document import Block, Figure, Section
 from irex.report.results import Results
 from irex.report.sections import identification
 from irex.report.sections.answer_sentences import sentences
-from irex.report.verdicts import INSUFFICIENT, SUFFICIENT, smallest_sufficient, verdicts
+from irex.report.verdicts import INSUFFICIENT, SUFFICIENT, bound_of, smallest_sufficient, verdicts
 from irex.results.names import NOT_SHOWN
 
 # The first of these that the sections draw is moved to page one.
@@ -39,22 +40,22 @@ def _sizes(results: Results) -> list[Block]:
         "answer",
         "The smallest sufficient size of each kind of record. The rise in FNMR is the largest of "
         "any matcher, in percentage points, with the upper end of its 95% interval.",
-        pd.DataFrame(_of_kinds(rows)).sort_values("order"),
+        pd.DataFrame(_of_kinds(results, rows)).sort_values("order"),
         "kind",
         text("record", "Smallest sufficient size"),
         text("rise", "Rise (at most)"),
-        Column("Next size down" if rows.recommended.any() else "Largest size tested", _next),
+        text("next", "Next size down" if rows.recommended.any() else "Largest size tested"),
         text("kind", "The record holds", lambda kind: _HOLDS.get(kind, "")),
     )
 
 
-def _of_kinds(rows: pd.DataFrame) -> Iterator[Row]:
+def _of_kinds(results: Results, rows: pd.DataFrame) -> Iterator[Row]:
     best = {row.kind: row for row in smallest_sufficient(rows).itertuples()}
     for kind, own in rows.sort_values("record_bytes", na_position="first").groupby("kind"):
         if not (chosen := best.get(kind)):
             record = "none" if (own.verdict == INSUFFICIENT).all() else NOT_SHOWN
             largest = own[own.codec != "none"] if (own.codec != "none").any() else own
-            below = largest.iloc[-1]
+            below = _tested(largest.iloc[-1]) + ", the largest" * bool(best)
             yield {
                 "kind": kind,
                 "order": len(best) + kind,
@@ -70,16 +71,19 @@ def _of_kinds(rows: pd.DataFrame) -> Iterator[Row]:
             "kind": kind,
             "order": list(best).index(kind),
             "record": w.record_size(chosen.record_bytes, chosen.codec, chosen.setting),
-            "rise": f"{w.tenths(chosen.difference)} ({w.tenths(chosen.difference_high, up=True)})",
-            "next": smaller.iloc[-1] if len(smaller) else None,
+            "rise": f"{w.tenths(chosen.difference)} ({bound_of(results, chosen.difference_high)})",
+            "next": _tested(smaller.iloc[-1]) if len(smaller) else "not tested",
         }
 
 
-def _next(row: Row) -> str:
-    if not isinstance(below := row["next"], pd.Series):
-        return "not tested"
-    verdict = {SUFFICIENT: "passed", INSUFFICIENT: "insufficient"}.get(below.verdict, "undecided")
-    return f"{w.whole(below.record_bytes)} B: {verdict}"
+def _tested(row: pd.Series) -> str:
+    words = {SUFFICIENT: "passed", INSUFFICIENT: "insufficient"}.get(row.verdict, "undecided")
+    size = (
+        w.setting_name(row.setting)
+        if math.isnan(row.record_bytes)
+        else f"{w.whole(row.record_bytes)} B"
+    )
+    return f"{size}: {words if row.records else 'no record could be made'}"
 
 
 def _baselines(results: Results) -> list[Block]:

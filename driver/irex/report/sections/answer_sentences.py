@@ -14,6 +14,7 @@ from irex.report.sections import accuracy, identification
 from irex.report.verdicts import (
     INSUFFICIENT,
     SUFFICIENT,
+    bound_of,
     is_lossy,
     margin_of,
     smallest_sufficient,
@@ -65,7 +66,7 @@ def _on_sizes(results: Results, rows: pd.DataFrame) -> Iterator[str]:
             + " in the worst case"
             * bool(results.headline("sufficiency").duplicated(VARIANT).any())
             + "; with 95% confidence the true change is at most "
-            f"{w.tenths(chosen.difference_high, up=True)}."
+            f"{bound_of(results, chosen.difference_high)}."
         )
         rows = rows[rows.record_bytes < chosen.record_bytes]
     yield from _undecided(results, rows, smaller=bool(len(best)))
@@ -78,27 +79,35 @@ def _record(row: Any) -> str:
 
 def _choice(rows: pd.DataFrame, best: pd.DataFrame) -> str:
     if best.empty:
+        if not rows.records.any():
+            return "No record could be made at any of the sizes tested."
         if (rows.verdict == INSUFFICIENT).all():
             return "None of the records tested is sufficient."
         return "No record size can be recommended from this data."
     chosen = best.iloc[0]
     smaller = rows[rows.record_bytes < chosen.record_bytes]
-    if is_lossy(smaller).any() and not is_lossy(best).iloc[0]:
+    if is_lossy(smaller).any() and not is_lossy(rows[rows.recommended]).any():
         return f"No lossy size can be recommended, which leaves {_record(chosen)}."
+    same = ["record_bytes", "codec", "setting"]
     words = f"Use {_record(chosen)}: the smallest tested that is shown to be sufficient"
     if (smaller.verdict == SUFFICIENT).any():
         words += ", but for one that may have passed by luck, as a larger one did not"
-    elif len(tied := best.kind[best.record_bytes == chosen.record_bytes].iloc[1:]):
+    elif len(tied := best.kind[(best[same] == chosen[same]).all(axis=1)].iloc[1:]):
         words += f", along with {w.listed(map(w.kind_word, tied))} records of that size"
     return f"{words}."
 
 
 def _undecided(results: Results, rows: pd.DataFrame, *, smaller: bool) -> Iterator[str]:
     """What more subjects would settle, among `rows`. They are `smaller` than the choice, or all."""
-    undecided, subjects = rows[rows.verdict == NOT_SHOWN], results.corpus["subjects"]
+    undecided, subjects = (
+        rows[(rows.verdict == NOT_SHOWN) & (rows.records > 0)],
+        results.corpus["subjects"],
+    )
     if undecided.empty:
         if smaller and rows.empty:
             yield "Nothing smaller was tested, so a smaller record may do as well."
+        elif smaller and not rows.records.any():
+            yield "No record could be made at the smaller sizes that were tested."
         elif smaller and (rows.verdict == INSUFFICIENT).all():
             yield "Every smaller record tested is shown to be insufficient."
         return
@@ -108,11 +117,14 @@ def _undecided(results: Results, rows: pd.DataFrame, *, smaller: bool) -> Iterat
     least = Reach(subjects, subjects, 0).subjects_for(results.margin)
     if not results.supported:
         # Impostor comparisons grow with the square of the subjects.
-        growth = trials_needed(results.target) / results.corpus["impostor_comparisons"]
+        share = results.settings["impostor_sample"]
+        growth = trials_needed(results.target) * share / results.corpus["impostor_comparisons"]
         least = max(least, math.ceil(subjects * math.sqrt(growth)))
+        needs = ["a larger impostor_sample"] * (share < 1)
+        needs += [f"at least {least:,} subjects, not {subjects:,}"] * (least > subjects)
         yield (
-            f"The {w.counted(subjects, 'subject')} here give too few impostor comparisons to "
-            f"measure that FMR; a verdict takes at least {least:,} subjects."
+            "There are too few impostor comparisons to measure that FMR; a verdict takes "
+            f"{' and '.join(needs)}."
         )
         return
     # The lead that is quickest to confirm, among the compressed records if there are any.

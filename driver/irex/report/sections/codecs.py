@@ -15,6 +15,7 @@ from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import Results
 from irex.report.sections.compression import codec_legend, codec_pen, compressed
 from irex.report.verdicts import is_lossy
+from irex.results.names import options_of
 
 _SAME = "matcher enrollment_producer verification_producer kind setting scenario"
 
@@ -158,7 +159,7 @@ def _by_producer(results: Results, rows: pd.DataFrame, values: list[str]) -> lis
 def _options_figures(results: Results) -> list[Block]:
     rows = results.table("compression")
     rows = rows[(rows.codec == "jpeg2000") & ~rows.setting.str.startswith("lossless")]
-    if rows.setting.map(w.options_of).nunique() < 2:
+    if rows.setting.map(options_of).nunique() < 2:
         return []
     psnr, label = _psnr(rows)
     scale = linear_scale(rows[psnr])
@@ -166,7 +167,7 @@ def _options_figures(results: Results) -> list[Block]:
     dots = _by_producer(results, rows, [psnr] * 3)
     caption = (
         "Damage under each JPEG 2000 setting. The verdicts give their error rates; "
-        "the line plots keep to the options that were listed first."
+        "the figure of fidelity against size keeps to the options that were listed first."
     )
     parts = forests(dots, columns, results.legend(rows.producer))
     return figures("jpeg2000-settings", caption, parts)

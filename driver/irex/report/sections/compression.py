@@ -15,7 +15,7 @@ from irex.report.charts.style import GREY, INK, Pen
 from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import VARIANT, Results, batches, worst
 from irex.report.verdicts import is_lossy, smallest_sufficient, verdicts, with_sizes
-from irex.results.names import BASELINE
+from irex.results.names import BASELINE, options_of
 
 TITLE = "Without tuning the threshold again"
 _CODEC_DASHES = {"jpeg2000": (), "jpeg": (3, 1.5), "png": (1, 1.2)}
@@ -32,33 +32,40 @@ def codec_legend(codecs: pd.Series) -> Legend:
     return [(w.codec_name(codec), codec_pen(Pen(INK, "o"), codec)) for codec in codecs.unique()]
 
 
-def compressed(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of each codec, the settings with the options that it was first given."""
+def compressed(rows: pd.DataFrame, chosen: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Of each kind and codec, the settings with one set of options: the first, or the `chosen`."""
     rows = rows[rows.codec != "none"]
-    options = rows.setting.map(w.options_of)
-    return rows[options == options.groupby(rows.codec).transform("first")]
+    options = rows.setting.map(options_of)
+    wanted = options.groupby(rows.codec).transform("first")
+    for row in () if chosen is None else chosen.itertuples():
+        if not row.setting.startswith("lossless"):
+            wanted[(rows.kind == row.kind) & (rows.codec == row.codec)] = options_of(row.setting)
+    return rows[options == wanted]
 
 
 def section(results: Results) -> Section:
     rates = results.headline("accuracy")
     rates = with_sizes(results, rates[rates.scenario != BASELINE]).dropna(subset="record_bytes")
     # Sizes without loss are so much larger that they would squeeze the others together.
-    lossy = compressed(rates[is_lossy(rates)])
+    best = smallest_sufficient(verdicts(results))
+    lossy = compressed(rates[is_lossy(rates)], best)
     if (rows := lossy if len(lossy) else rates).empty:
         return Section(TITLE)
-    return Section(TITLE, [_size_figure(results, rows), *_at_fixed_threshold(results, lossy)])
+    return Section(TITLE, [_size_figure(results, rows, best), *_at_fixed_threshold(results, lossy)])
 
 
-def _size_figure(results: Results, rows: pd.DataFrame) -> Figure:
-    matchers = results.among(rows.matcher)
-    best = smallest_sufficient(verdicts(results))
-    best = best[(best.record_bytes <= rows.record_bytes.max()) & best.kind.isin(rows.kind)]
+def _size_figure(results: Results, rows: pd.DataFrame, best: pd.DataFrame) -> Figure:
+    matchers, best = results.among(rows.matcher), best.merge(rows[VARIANT].drop_duplicates())
     caption = (
         f"FNMR against record size, {results.at}: lower is better. "
         + _worst_of(results, rows)
         + "Bars are 95% intervals. " * (len(matchers) <= _MOST_INTERVALS)
         + "A thin level line is the matcher's baseline, on the original images."
     )
+    if results.table("compression").setting.map(options_of).any():
+        caption += (
+            " JPEG 2000 has the options that are recommended for the kind, or else the first."
+        )
     draw = functools.partial(_draw, results, rows, matchers, {"fnmr": "FNMR (%)"}, best)
     return Figure("size", caption, draw)
 
@@ -110,7 +117,9 @@ def _draw(
     upward, series = [], []
     for place, (rate, label) in enumerate(rates.items()):
         shown = worst(rows, ["matcher", *VARIANT], rate)
-        scale = observed_rate_scale([*shown[rate], *baselines[rate]], shown[f"{rate}_high"])
+        scale = observed_rate_scale(
+            [*shown[rate], *baselines[rate]], shown[[f"{rate}_low", f"{rate}_high"]]
+        )
         upward.append(Axis(scale, label))
         shown = shown[shown.matcher.isin(matchers)]
         for (matcher, kind, codec), line in shown.groupby(["matcher", "kind", "codec"], sort=False):
@@ -133,7 +142,11 @@ def _draw(
     shaded = [] if sufficient is None else list(sufficient.itertuples())
     # A size is sufficient in one codec, and another's point at that size need not be.
     codecs = dict.fromkeys(w.codec_name(row.codec) for row in shaded)
-    label = f"sufficient in {next(iter(codecs))}" if len(codecs) == 1 else "sufficient, as tabled"
+    label = (
+        f"sufficient in {next(iter(codecs))}"
+        if len(codecs) == 1
+        else "sufficient, in the table's codec"
+    )
     figure = draw_lines(upward, columns, series, legend + [(label, _SUFFICIENT_PEN)] * bool(shaded))
     for row in shaded:
         ax = figure.axes[kinds.index(row.kind)]

@@ -133,7 +133,7 @@ def _against_accuracy(results: Results, timing: pd.DataFrame) -> list[Block]:
                 [cost.get(row.matcher, np.nan), row.fnmr, row.fnmr_low, row.fnmr_high]
             ]
             series.append(Series(0, column, results.pen(row.matcher), x, y, (low, high)))
-    upward = observed_rate_scale(baselines.fnmr, baselines.fnmr_high)
+    upward = observed_rate_scale(baselines.fnmr, baselines[["fnmr_low", "fnmr_high"]])
     draw = functools.partial(
         draw_lines,
         [Axis(upward, "FNMR (%)")],

@@ -90,7 +90,7 @@ def _findings(totals: pd.DataFrame, surveyed: str) -> Iterator[str]:
         top = sdks.loc[sdks.rate.idxmax()]
         yield (
             f"{sdks.failures.sum():,} of {sdks.calls.sum():,} calls to the SDKs failed{surveyed}. "
-            f"The highest rate was that of {top.sdk}'s {top.call} calls, "
+            f"Over all settings, the highest rate was that of {top.sdk}'s {top.call} calls, "
             f"{w.percent(top.rate)}."
         )
     elif len(sdks):

@@ -19,6 +19,7 @@ from irex.results.names import BASELINE
 
 _EYES = {"one": "One eye", "both": "Both eyes"}
 _MOST_NAMED = 3
+_ENDS = ["fnir_low", "fnir_high"]
 _COLUMNS = (
     text("eyes", "Eyes"),
     numeric("gallery_size", "Gallery", w.whole),
@@ -61,19 +62,18 @@ def section(results: Results) -> Section:
     blocks += _curves(results, baselines)
     blocks += table(
         "identification-baseline",
-        f"Searches of raw images.{dagger}",
-        baselines,
+        "Searches of raw images, at the targets that the data supports.",
+        baselines[baselines.target_supported],
         "matcher",
         *_COLUMNS,
     )
     for eyes, rows in rates.groupby("eyes", sort=False):
         blocks += _against_size(results, str(eyes), rows)
     blocks += _growth(results, rates)
-    others = rates[rates.scenario != BASELINE]
     blocks += table(
         "identification",
-        f"Searches in every other condition.{dagger}",
-        others,
+        f"Searches in every condition.{dagger}",
+        rates,
         CONDITION,
         *_COLUMNS,
         printed=False,
@@ -112,6 +112,13 @@ def _series(
 
 
 def _curves(results: Results, baselines: pd.DataFrame) -> list[Block]:
+    erring = baselines.fnir.groupby(baselines.eyes).transform("any")
+    perfect = [
+        f"{_EYES[eyes]}: no search of raw images missed its mate, so there is no curve."
+        for eyes in baselines.eyes[~erring].unique()
+    ]
+    if (baselines := baselines[erring]).empty:
+        return [*perfect]
     det, by_rank = (
         dict(iter(each[each.scenario == BASELINE].groupby(["matcher", "eyes"])))
         for each in map(results.table, ("identification_det", "identification_ranks"))
@@ -136,11 +143,12 @@ def _curves(results: Results, baselines: pd.DataFrame) -> list[Block]:
         "intervals. FPIR is drawn only as far as the non-mated searches support it."
     )
     return [
+        *perfect,
         Figure(
             "identification-baseline",
             caption,
             functools.partial(draw_searches, labels, curves, rank, legend),
-        )
+        ),
     ]
 
 
@@ -159,7 +167,7 @@ def _against_size(results: Results, eyes: str, rates: pd.DataFrame) -> list[Bloc
         for (matcher, kind, codec), own in shown.groupby(["matcher", "kind", "codec"], sort=False):
             found = _series(place, kinds.index(kind), results, own, "size", codec)
             series.append(found._replace(level=baselines[matcher]))
-        scale = observed_rate_scale([*shown.fnir, *baselines], shown.fnir_high)
+        scale = observed_rate_scale([*shown.fnir, *baselines], shown[_ENDS])
         axes.append(Axis(scale, _label(words)))
     across = log_scale(rows["size"], rows.budget_bytes)
     columns = [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds]
@@ -200,7 +208,7 @@ def _growth(results: Results, rates: pd.DataFrame) -> list[Block]:
     if not order:
         return []
     shown = pd.concat(measured)
-    axes = [Axis(observed_rate_scale(shown.fnir, shown.fnir_high), "Misses (%)")]
+    axes = [Axis(observed_rate_scale(shown.fnir, shown[_ENDS]), "Misses (%)")]
     axes += [Axis(log_scale(shown.search_ms), "Search time (ms)")] * bool(
         shown.search_ms.notna().any()
     )

@@ -233,7 +233,7 @@ def _draw_bands(
         nudge = (number - (len(sources) - 1) / 2) * min(3.5, 15 / len(sources))
         pen = replace(source.pen, dashes=None)
         series.append(Series(0, column, pen, x, fnmr, (low, high), nudge=nudge))
-    upward = observed_rate_scale(bands.fnmr, bands.fnmr_high)
+    upward = observed_rate_scale(bands.fnmr, bands[["fnmr_low", "fnmr_high"]])
     usual = all((each.lowest, each.highest) == (0, 100) for each in sources.values())
     label = "Quality" if usual else "Quality (% of its range)"
     return draw_lines(

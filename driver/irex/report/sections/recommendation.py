@@ -13,7 +13,7 @@ from irex.report.columns import Column, Row, numeric, table, text
 from irex.report.document import Block, Section, figures
 from irex.report.results import VARIANT, Results
 from irex.report.verdicts import INSUFFICIENT, SUFFICIENT, margin_of, verdicts
-from irex.results.names import NOT_SHOWN
+from irex.results.names import NOT_SHOWN, options_of
 
 TITLE = "The verdict on each size"
 _PENS = {
@@ -63,7 +63,7 @@ def _figures(results: Results, rows: pd.DataFrame) -> list[Block]:
         Dot(
             f"{w.kind_name(row.kind)}, {w.codec_name(row.codec)}",
             0,
-            w.options_of(row.setting),
+            options_of(row.setting),
             _PENS["smallest sufficient" if row.recommended else row.verdict],
             row.record_bytes,
         )

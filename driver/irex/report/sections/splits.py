@@ -76,13 +76,15 @@ def _figures(results: Results, name: str, column: str, rows: pd.DataFrame) -> li
         )
     ]
     columns = [
-        Axis(observed_rate_scale(rows.fnmr, rows.fnmr_high), "FNMR (%)"),
-        Axis(observed_rate_scale(rows.fmr, rows.fmr_high), "FMR (%)"),
+        Axis(observed_rate_scale(rows.fnmr, rows[["fnmr_low", "fnmr_high"]]), "FNMR (%)"),
+        Axis(observed_rate_scale(rows.fmr, rows[["fmr_low", "fmr_high"]]), "FMR (%)"),
     ]
     caption = (
         f"Baseline error rates by {column}, from enrollment to verification image. The threshold "
-        f"is that of all groups together, {results.at}. Points in a grey strip had no errors."
+        f"is that of all groups together, {results.at}."
     )
+    if any(each.scale.zero for each in columns):
+        caption += " Points in a grey strip had no errors."
     if len(sizes) > len(labels):
         caption += f" The {len(labels)} largest of {len(sizes):,} groups are drawn."
     return figures(name, caption, forests(dots, columns, results.legend(rows.matcher)))
