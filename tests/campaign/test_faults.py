@@ -149,11 +149,14 @@ def test_failing_on_all_of_one_producers_records_is_announced(tmp_path):
 
 def test_a_run_of_bad_images_does_not_end_an_sdk(tmp_path):
     rows = people(48, dict.fromkeys(range(12), sdk.CRASH))
-    accuracy, failures = run(tmp_path, rows)
+    with pytest.warns(IrexWarning, match="failed 12 of 48 calls on kind 1.*outcome was “crash”"):
+        accuracy, failures = run(tmp_path, rows)
     assert len(failures) == 12 and accuracy
 
 
 def test_an_sdk_that_refuses_everything_is_counted_and_announced(tmp_path):
-    with pytest.warns(IrexWarning, match="failed nearly every call, 12 of 12"):
+    with pytest.warns(
+        IrexWarning, match="failed nearly every call, 12 of 12.*outcome was “returned 6"
+    ):
         accuracy, _ = run(tmp_path, people(12, dict.fromkeys(range(12), sdk.REFUSE)))
     assert {row["fnmr"] for row in accuracy} == {"1.0"}

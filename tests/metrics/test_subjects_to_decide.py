@@ -33,6 +33,7 @@ def test_new_studies_of_that_size_decide_about_half_of_the_time(ones):
 
 def test_with_no_change_it_is_the_count_that_rules_out_unseen_subjects():
     assert change(np.zeros(14)).subjects_to_decide(0.01) == 368  # 0.99 ** 368 < 0.025
+    assert change(np.repeat([0, -1], [13, 1])).subjects_to_decide(0.01) >= 368
 
 
 def test_no_corpus_decides_a_rise_of_just_the_margin():

@@ -42,9 +42,10 @@ def test_it_names_the_record_the_size_and_the_bound(tmp_path):
     assert "FNMR changed by +1.0 points" in words and "at most +2.6." in words
     assert "Every smaller record tested is shown to be insufficient" in words
     (row,) = cells(document, "answer")
-    assert list(row.values())[1:4] == [
+    assert list(row.values())[1:5] == [
         "4,000 B in JPEG 2000",
-        "+1.0 (+2.6)",
+        "+1.0",
+        "+2.6",
         "2,000 B: insufficient",
     ]
     figure, _ = figure_named(document, "size")
@@ -81,7 +82,7 @@ def test_it_claims_no_more_than_the_verdicts(tmp_path, genuine, settings, expect
 @pytest.mark.parametrize(
     ("needed", "expected"),
     [
-        ([311, 752], "; about 760 would, if the change in FNMR stays at +4.5 points."),
+        ([311, 752], "; that takes about 760 or more, if the change in FNMR stays at +4.5 points."),
         ([311, np.inf], ", nor would many more"),
         ([np.nan, np.nan], "; that takes at least 72."),  # As in an earlier release's folder.
     ],
@@ -104,6 +105,13 @@ def test_what_would_change_the_choice_is_on_page_one(tmp_path):
     (tmp_path / "campaign.json").write_text(json.dumps(summary))
     last = document_of(tmp_path).answer.findings[-1]
     assert all(each in last for each in ("synthetic", "too narrow", "leave out work of acme"))
+
+
+def test_failures_and_reversed_scores_are_named_on_page_one(tmp_path):
+    _, words = answer(tmp_path / "a", lambda *_: np.repeat([0.0, np.nan], [300, 100]))
+    assert "failed to get a score, 25.0% for acme" in words and "wrong way" not in words
+    _, words = answer(tmp_path / "b", lambda *_: np.full(400, 9.0))
+    assert "scores of acme seem to run the wrong way" in words and "failed to" not in words
 
 
 def test_without_failures_there_is_one_sentence_on_them(tmp_path):

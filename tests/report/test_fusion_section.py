@@ -41,7 +41,10 @@ def test_the_section_shows_each_fusion_beside_its_parts(folder, anonymize, title
     privacy = Privacy(read_summary(folder), anonymize=anonymize, show_paths=False)
     section = fusion.section(WithFusion(folder, privacy, "normal"))
     assert (section.findings, section.blocks) == (
-        ["10 subjects are too few to tell whether fusion helps."],
+        [
+            "10 subjects are too few to tell whether it helps to fuse the scores of matchers or of "
+            "left with right eyes."
+        ],
         (),
     )
     with with_wide_intervals():

@@ -85,10 +85,10 @@ class Change(NamedTuple):
         """The subjects with which the interval would lie on one side of the margin.
 
         It assumes that they fare as these did, so a real study of that size decides about half
-        of the time.
+        of the time. A gain that was seen may be chance, and is not counted on.
         """
         if self.rise.rate <= margin:
-            return self.rise.subjects_for(margin)
+            return self.rise._replace(rate=max(self.rise.rate, 0)).subjects_for(margin)
         return self.fall.subjects_for(math.nextafter(-margin, -1))
 
 

@@ -10,6 +10,7 @@ from irex.campaign.experiment.reading import Experiment
 from irex.campaign.experiment.settings import SdkSection
 from irex.corpus import Manifest
 from irex.errors import InputError, raise_problems, warn
+from irex.formats import Kind
 from irex.sandbox.bundle import located
 from irex.sdk.conduct import announce_access
 from irex.sdk.interface import Entry, SdkAdapter
@@ -39,7 +40,10 @@ def open_sdks(experiment: Experiment, manifest: Manifest, results: Path) -> dict
             warn(f"{name}: it makes none of the experiment's kinds, and takes no part")
     for kind in kinds if any(sdk.abilities.templates for sdk in sdks.values()) else ():
         if not any(kind in sdk.abilities.records for sdk in sdks.values()):
-            warn(f"no SDK makes records of kind {kind}, so that kind is left out")
+            warn(
+                f"no SDK makes records of kind {kind} ({Kind(kind).name.lower()}), so that kind is "
+                'left out; add one that does, such as gabor = "stub:gabor", or drop it from kinds'
+            )
     return sdks
 
 

@@ -14,6 +14,7 @@ from irex.campaign.tables.calls import Calls, repeated_calls, stored_calls
 from irex.campaign.tables.compression import compression_row
 from irex.campaign.tables.identification import search_calls
 from irex.errors import Private, warn
+from irex.formats import Kind
 from irex.results.names import ANY_OUTCOME, BASELINE
 from irex.results.tables import Row, save_table
 
@@ -78,12 +79,18 @@ def write_calls(
     statistics = CallStatistics.of(chain(every(), repeated_calls(plan, repeats)))
     # Failures may be too many to hold, so they are read again as they are written.
     failing = every() if statistics.has_failures else ()
-    save_table(folder, "failures", failure_rows(failing, plan.inputs.entries))
+    first: dict[tuple[str, str], Row] = {}
+
+    def noted(row: Row) -> Row:
+        first.setdefault((row["sdk"], row["function"]), row)
+        return row
+
+    save_table(folder, "failures", map(noted, failure_rows(failing, plan.inputs.entries)))
     save_table(folder, "failure_rates", rates := list(statistics.failure_rate_rows()))
     save_table(folder, "timing", statistics.timing_rows(list(plan.inputs.sdks)))
     save_table(folder, "timing_quantiles", statistics.quantile_rows(list(plan.inputs.sdks)))
     save_table(folder, "templates", statistics.template_rows())
-    _warn_of_failures(plan, rates)
+    _warn_of_failures(plan, rates, first)
     rows = []
     for sdk, operation, (clause, what, detail), count in statistics.breaches():
         more = f": {detail}" if detail else ""
@@ -93,7 +100,14 @@ def write_calls(
     save_table(folder, "conformance", rows)
 
 
-def _warn_of_failures(plan: Plan, rates: list[Row]) -> None:
+def _warn_of_failures(plan: Plan, rates: list[Row], first: Mapping[tuple[str, str], Row]) -> None:
+    """`first` has the first failure of each SDK's function."""
+
+    def cause(sdk: str, function: str) -> tuple[str | Private, ...]:
+        outcome, detail = (first[sdk, function][name] for name in ("outcome", "detail"))
+        said = Private(f": {detail}" if detail else "", "")
+        return f"; see tables/failures.csv. The first outcome was “{outcome}”", said
+
     failures: Counter[tuple[str, str]] = Counter()
     calls: Counter[tuple[str, str]] = Counter()
     for row in rates:
@@ -113,13 +127,16 @@ def _warn_of_failures(plan: Plan, rates: list[Row]) -> None:
         elif count >= 0.9 * calls[sdk, function]:
             warn(
                 f"{sdk}: {function} failed nearly every call, {count:,} of "
-                f"{calls[sdk, function]:,}. Each counts as a non-match; see tables/failures.csv"
+                f"{calls[sdk, function]:,}. Each counts as a non-match",
+                *cause(sdk, function),
             )
     for row in rates:  # Uncompressed, so that a budget which is too small is not the cause.
         place = row["sdk"], row["function"]
-        hopeless = row["outcome"] == ANY_OUTCOME and row["codec"] == "none" and row["rate"] >= 0.9
-        if hopeless and failures[place] < 0.9 * calls[place]:
+        often = row["rate"] >= (0.1 if row["kind"] == Kind.RAW else 0.9)
+        notable = row["outcome"] == ANY_OUTCOME and row["codec"] == "none" and often
+        if notable and place not in blocks and failures[place] < 0.9 * calls[place]:
             warn(
                 f"{row['sdk']}: {row['function']} failed {row['failures']:,} of {row['calls']:,} "
-                f"calls on kind {row['kind']} from {row['producer']}; see tables/failures.csv"
+                f"calls on kind {row['kind']} from {row['producer']}",
+                *cause(*place),
             )

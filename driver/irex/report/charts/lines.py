@@ -53,7 +53,7 @@ def _draw(ax: Axes, series: Series) -> int:
     if series.interval is not None:
         ends = zip(x, *(end[order] for end in series.interval), strict=True)
         segments = [[(at, low), (at, high)] for at, low, high in ends]
-        bars(ax, segments, colour, alpha=0.45, transform=place)
+        bars(ax, segments, colour, alpha=0.75, transform=place)
     if series.level is not None and order.size:
         ax.axhline(series.level, color=colour, lw=0.5, zorder=1.8)
     return order.size

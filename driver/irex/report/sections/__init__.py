@@ -59,16 +59,15 @@ def compose(results: Results) -> Document:
     corpus, name = results.corpus, results.summary["name"]
     images = w.counted(corpus["images"], "synthetic image" if corpus["synthetic"] else "image")
     pairs = (
-        f"Each condition has {corpus['genuine_comparisons']:,} genuine (same-eye) and "
-        f"{corpus['impostor_comparisons']:,} impostor comparisons. "
+        f"Each rate is over {corpus['genuine_comparisons']:,} genuine (same-eye) or "
+        f"{corpus['impostor_comparisons']:,} impostor (two-person) pairs. "
     ) * (not results.only_searches)
     return Document(
         title=f"Iris recognition evaluation: {name}".removesuffix(": "),
         subtitle=(
-            f"{w.counted(len(results.sdks), 'SDK')} on {images} of "
-            f"{w.counted(corpus['eyes'], 'eye')} of {w.counted(corpus['subjects'], 'subject')}, "
-            f"after NIST's IREX 08 plan. {pairs}"
-            f"Finished on {results.summary['finished'][:10]}."
+            f"A test on {images} of {w.counted(corpus['eyes'], 'eye')} of "
+            f"{w.counted(corpus['subjects'], 'subject')}, after NIST's Iris Exchange plan "
+            f"(IREX 08). {pairs}Finished on {results.summary['finished'][:10]}."
         ),
         answer=first,
         cautions=list(cautions.cautions(results)),

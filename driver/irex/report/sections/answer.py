@@ -21,7 +21,7 @@ _HOLDS = {
     1: "the whole image",
     3: "a square around the iris",
     7: "the iris, all else blanked",
-    16: "the iris, unrolled",
+    16: "the iris, unrolled to a strip",
 }
 
 
@@ -38,12 +38,13 @@ def _sizes(results: Results) -> list[Block]:
         return []
     return table(
         "answer",
-        "The smallest sufficient size of each kind of record. The rise in FNMR is the largest of "
-        "any matcher, in percentage points, with the upper end of its 95% interval.",
+        "The smallest sufficient size of each kind of record, with the plan's number for the kind. "
+        "The rise in the false non-match rate (FNMR) is the largest of any matcher, in "
+        "percentage points.",
         pd.DataFrame(_of_kinds(results, rows)).sort_values("order"),
         "kind",
         text("record", "Smallest sufficient size"),
-        text("rise", "Rise (at most)"),
+        *[text("rise", "Rise"), text("bound", "At most")] * bool(rows.recommended.any()),
         text("next", "Next size down" if rows.recommended.any() else "Largest size tested"),
         text("kind", "The record holds", lambda kind: _HOLDS.get(kind, "")),
     )
@@ -61,6 +62,7 @@ def _of_kinds(results: Results, rows: pd.DataFrame) -> Iterator[Row]:
                 "order": len(best) + kind,
                 "record": record,
                 "rise": "",
+                "bound": "",
                 "next": below,
             }
             continue
@@ -71,7 +73,8 @@ def _of_kinds(results: Results, rows: pd.DataFrame) -> Iterator[Row]:
             "kind": kind,
             "order": list(best).index(kind),
             "record": w.record_size(chosen.record_bytes, chosen.codec, chosen.setting),
-            "rise": f"{w.tenths(chosen.difference)} ({bound_of(results, chosen.difference_high)})",
+            "rise": w.tenths(chosen.difference),
+            "bound": bound_of(results, chosen.difference_high),
             "next": _tested(smaller.iloc[-1]) if len(smaller) else "not tested",
         }
 

@@ -22,7 +22,7 @@ from irex.report.verdicts import (
 )
 from irex.results.names import NOT_SHOWN
 
-_FNMR = "false non-match rate (FNMR)"
+_NOTABLE_FAILURES = 0.05
 
 
 def sentences(results: Results) -> list[str]:
@@ -42,7 +42,8 @@ def _findings(results: Results) -> Iterator[str]:
     elif (rows := verdicts(results)).empty:
         yield accuracy.baseline_finding(results)
         yield (
-            f"The {_FNMR} is the share of same-eye comparisons that are rejected, and the false "
+            "The false non-match rate (FNMR) is the share of same-eye comparisons that are "
+            "rejected, and the false "
             "match rate (FMR) the share of those between two people that are accepted."
         )
         yield "No other record was tested, so no size is recommended."
@@ -53,10 +54,13 @@ def _findings(results: Results) -> Iterator[str]:
 def _on_sizes(results: Results, rows: pd.DataFrame) -> Iterator[str]:
     best = smallest_sufficient(rows)
     yield _choice(rows, best)
-    at = f"at a false match rate (FMR) of {w.chosen(results.target)}%"
+    only = results.scenarios == ["enrollment-compressed"]
     yield (
-        f"A record is sufficient if, with 95% confidence, it raises no matcher's {_FNMR} by more "
-        f"than {margin_of(results)} over raw images, {at}."
+        "A record, the stored form of an image, is sufficient if with 95% confidence it raises no "
+        f"matcher's FNMR by more than {margin_of(results)} over raw images"
+        f"{', when it is compared with a raw one' * only}; FNMR is the share of same-eye pairs "
+        f"that are rejected, while {w.chosen(results.target)}% of pairs of two people are "
+        "accepted (the FMR)."
     )
     if len(best):
         chosen = best.iloc[0]
@@ -135,8 +139,13 @@ def _undecided(results: Results, rows: pd.DataFrame, *, smaller: bool) -> Iterat
     )
     start = f"{w.counted(subjects, 'subject')} cannot decide on {_record(lead)}"
     if math.isfinite(lead.subjects):
-        change = f"if the change in FNMR stays at {w.tenths(lead.difference)} points"
-        yield f"{start}; about {w.roughly(lead.subjects)} would, {change}."
+        rise = w.tenths(lead.difference)
+        given = (
+            f"the change in FNMR stays at {rise} points"
+            if lead.difference > 0
+            else "FNMR does not rise"
+        )
+        yield f"{start}; that takes about {w.roughly(lead.subjects)} or more, if {given}."
     elif math.isinf(lead.subjects):
         yield f"{start}, nor would many more, as their rise in FNMR lies right at that margin."
     else:
@@ -155,7 +164,16 @@ def _limits(results: Results) -> str:
         clauses.append("an earlier release made the intervals too narrow, which a new run mends")
     if lost := [name for name, facts in results.summary["sdks"].items() if facts["given_up"]]:
         clauses.append(f"they leave out work of {w.listed(lost, 3)} that nearly always failed")
-    if judged and len(poor := results.poor_matchers):
+    baselines = results.baselines.set_index("matcher")
+    failed = baselines.failed_genuine / baselines.genuine_comparisons
+    failing = failed[failed >= _NOTABLE_FAILURES]
+    if each := [f"{w.percent(share)} for {name}" for name, share in failing.items()]:
+        clauses.append(
+            f"FNMR includes pairs that failed to get a score, {w.listed(each, 3)} on raw images"
+        )
+    if len(reversed_ := baselines.index[(baselines.eer > 0.5) & (failed < 0.5)]):
+        clauses.append(f"the scores of {w.listed(reversed_, 3)} seem to run the wrong way round")
+    elif judged and len(poor := results.poor_matchers):
         clauses.append(f"{w.listed(poor, 3)} had an FNMR of half or more even on raw images")
     if judged and not results.table("identification").empty:
         clauses.append("the verdict is on comparing one to one, and not on searches")

@@ -13,7 +13,7 @@ from irex.report.charts.sheet import Axis
 from irex.report.columns import numeric, table, text
 from irex.report.document import Block, Figure, Section, figures
 from irex.report.results import Results
-from irex.report.sections.compression import codec_legend, codec_pen, compressed
+from irex.report.sections.compression import codec_pen, compressed, line_legend
 from irex.report.verdicts import is_lossy
 from irex.results.names import options_of
 
@@ -100,7 +100,7 @@ def _damage_figure(results: Results, rows: pd.DataFrame) -> list[Block]:
         [Axis(linear_scale(rows[quantity]), label) for quantity, label in quantities.items()],
         [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds],
         series,
-        [*results.legend(rows.producer), *codec_legend(rows.codec)],
+        line_legend(results, rows.producer, rows.codec),
     )
     caption = (
         "How like the original each producer's records are, against their mean size. Both the "

@@ -1,8 +1,9 @@
 """Error rates against record size."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 from matplotlib.figure import Figure as Drawn
@@ -28,8 +29,16 @@ def codec_pen(pen: Pen, codec: str) -> Pen:
     return replace(pen, dashes=_CODEC_DASHES.get(codec, ()), filled=codec == "jpeg2000")
 
 
-def codec_legend(codecs: pd.Series) -> Legend:
-    return [(w.codec_name(codec), codec_pen(Pen(INK, "o"), codec)) for codec in codecs.unique()]
+def line_legend(results: Results, sdks: Iterable[str], codecs: pd.Series) -> Legend:
+    """Colour tells the SDK and dashes the codec. With one SDK or one codec, each line is named."""
+    names, used = results.among(sdks), codecs.unique()
+    if len(names) == 1 or (len(used) == 1 and len(names) <= _MOST_INTERVALS):
+        return [
+            (f"{results.label(sdk)}, {w.codec_name(codec)}", codec_pen(results.pen(sdk), codec))
+            for sdk, codec in product(names, used)
+        ]
+    by_codec = [(w.codec_name(codec), codec_pen(Pen(INK, "o"), codec)) for codec in used]
+    return [*results.legend(names), *by_codec]
 
 
 def compressed(rows: pd.DataFrame, chosen: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -135,9 +144,11 @@ def _draw(
     across = log_scale(rows.record_bytes, rows.record_bytes[rows.setting.str.startswith("bytes")])
     columns = [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds]
     legend = [
-        *results.legend(matchers),
-        *codec_legend(rows.codec),
-        ("baseline", Pen(GREY, width=0.5)),
+        *line_legend(results, matchers, rows.codec),
+        (
+            "baseline",
+            Pen(results.pen(matchers[0]).colour if len(matchers) == 1 else GREY, width=0.5),
+        ),
     ]
     shaded = [] if sufficient is None else list(sufficient.itertuples())
     # A size is sufficient in one codec, and another's point at that size need not be.

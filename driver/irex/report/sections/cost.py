@@ -58,7 +58,7 @@ def section(results: Results) -> Section:
             numeric("templates", "Templates", w.whole),
             numeric("mean_bytes", "Mean", w.whole),
             numeric("max_bytes", "Largest", w.whole),
-            numeric("over_8192", "Over 8,192", w.whole),
+            numeric("over_8192", "Over the plan's 8,192", w.whole),
             detail=True,
         ),
     ]
@@ -71,7 +71,7 @@ def section(results: Results) -> Section:
         limit = w.listed(_sources(results, over))
         finding = f"The mean time was over the limit of {limit} for {w.listed(slow, 4)}."
         return Section("Cost", blocks, [finding])
-    finding = f"Every mean time met the limits of {w.listed(sources)}."
+    finding = f"Every call that has a time limit ({w.listed(sources)}) met it on average."
     if timing.category.eq("search").any():
         finding += " Searches are not judged, since their limit is for a gallery of a set size."
     return Section("Cost", blocks, [finding] * bool(sources))

@@ -40,9 +40,16 @@ def section(results: Results) -> Section:
     first = rates.iloc[0]
     if not results.informative(rates[rates.rule != ""], "difference").any():
         subjects = w.counted(first.fitting_subjects + first.evaluation_subjects, "subject")
-        return Section("Fusion", findings=[f"{subjects} are too few to tell whether fusion helps."])
+        what = " or of ".join(words for kind, words in _KINDS.items() if kind in set(rates.fusion))
+        return Section(
+            "Fusion",
+            findings=[
+                f"{subjects} are too few to tell whether it helps to fuse the scores of {what}."
+            ],
+        )
     blocks: list[Block] = [
-        "Baseline scores are fused through the records of ISO/IEC 29159-1. The records were "
+        "Fusion combines the scores of several matchers, or of both eyes, into one. Baseline "
+        "scores are fused through the records of ISO/IEC 29159-1. The records were "
         f"fitted on {w.counted(first.fitting_subjects, 'subject')}, and every rate here is "
         f"measured on the other {first.evaluation_subjects:,}, so the rates differ from those "
         "under Accuracy. A fusion and its parts are measured on the same comparisons. A failed "

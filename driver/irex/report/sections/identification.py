@@ -14,7 +14,7 @@ from irex.report.charts.sheet import Axis
 from irex.report.columns import CONDITION, Column, interval, numeric, rate, table, text
 from irex.report.document import Block, Figure, Section
 from irex.report.results import SCENARIOS, VARIANT, Results, worst
-from irex.report.sections.compression import codec_legend, codec_pen, compressed
+from irex.report.sections.compression import codec_pen, compressed, line_legend
 from irex.results.names import BASELINE
 
 _EYES = {"one": "One eye", "both": "Both eyes"}
@@ -171,7 +171,7 @@ def _against_size(results: Results, eyes: str, rates: pd.DataFrame) -> list[Bloc
         axes.append(Axis(scale, _label(words)))
     across = log_scale(rows["size"], rows.budget_bytes)
     columns = [Axis(across, "Record size (bytes)", w.kind_title(kind)) for kind in kinds]
-    legend = [*results.legend(rows.matcher), *codec_legend(rows.codec)]
+    legend = line_legend(results, rows.matcher, rows.codec)
     caption = (
         f"{_EYES[eyes]}: misses against the mean size of one record, with {SCENARIOS[scenario]}. "
         "Each matcher is shown with its worst producers and 95% intervals. A thin line is its "

@@ -38,7 +38,9 @@ def section(results: Results) -> Section:
         + f". In a boxed cell, one SDK made the records and matched them.{remark}"
     )
     matrices = _matrices(results, own, "matcher")
-    blocks += figures("interoperability", caption, matrix_figures(matrices, "Producer", "Matcher"))
+    if any(len(each.cells) > 1 for each in matrices):
+        parts = matrix_figures(matrices, "Producer", "Matcher")
+        blocks += figures("interoperability", caption, parts)
     if len(own) < len(shown):
         both = shown[shown.scenario == "both-compressed"].assign(native=False)
         caption = f"FNMR (%) {results.at} of the worst matcher, when two producers' records meet."
@@ -71,6 +73,13 @@ def section(results: Results) -> Section:
         f"compression, all products worked together: every pairing had an observed FNMR of at most "
         f"{bound} {results.at}."
     )
+    beyond = results.baselines.fnmr > results.settings["analysis"]["interoperable_fnmr"]
+    if beyond.any():
+        finding += (
+            f" Even on raw images, FNMR was above {bound} for "
+            f"{w.listed(results.baselines.matcher[beyond])}; the key interoperable_fnmr sets "
+            "that bound."
+        )
     return Section("Interoperability", blocks, [finding])
 
 

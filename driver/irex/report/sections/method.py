@@ -26,7 +26,8 @@ def method(results: Results) -> Section:
         "The study follows “Iris Exchange (IREX) Evaluation 2008: Concept, Evaluation Plan and "
         "API” (NIST, 2008), whose clauses are cited by number. "
         "A producer turns each image into a record of some kind; raw records are made by the "
-        "driver. The driver compresses and decompresses the record, so that an SDK sees only "
+        "driver, which is irex itself. The driver compresses "
+        "and decompresses the record, so that an SDK sees only "
         "pixels (5.3), and turns polar records back into rectilinear ones. A matcher makes "
         "templates and compares them. In the enrollment-compressed scenario the verification "
         "image stays raw; in the both-compressed scenario it is treated like the enrollment "
@@ -107,7 +108,7 @@ def provenance(results: Results) -> Section:
             sdks,
             "sdk",
             *[text("sdk", "In figures", results.label)] * relabelled,
-            text("classes", "Classes"),
+            text("classes", "Classes in the plan"),
             text("kinds", "Makes kinds", lambda kinds: ", ".join(map(str, kinds))),
             Column("Matcher", _matcher),
             text("confinement", "Confined by", _confinement),

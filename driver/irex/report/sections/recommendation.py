@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from irex.metrics.reach import Reach
 from irex.report import wording as w
 from irex.report.charts.forest import Dot, forests
 from irex.report.charts.scales import log_scale
@@ -39,7 +40,13 @@ def section(results: Results) -> Section:
         *_verdicts_table(results, rows),
         *_targets_table(results),
     ]
-    return Section(TITLE, blocks, [_finding(results, rows.verdict.value_counts())])
+    finding, subjects = _finding(results, rows.verdict.value_counts()), results.corpus["subjects"]
+    if (least := Reach(subjects, subjects, 0).smallest_margin) > results.margin:
+        finding += (
+            f" Even where no error changes, {w.counted(subjects, 'subject')} cannot rule out a "
+            f"change of {w.number(100 * least)} points, as a rare kind of subject may be missing."
+        )
+    return Section(TITLE, blocks, [finding])
 
 
 def _finding(results: Results, count: pd.Series) -> str:
