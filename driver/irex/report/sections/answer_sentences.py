@@ -56,11 +56,11 @@ def _on_sizes(results: Results, rows: pd.DataFrame) -> Iterator[str]:
     yield _choice(rows, best)
     only = results.scenarios == ["enrollment-compressed"]
     yield (
-        "A record, the stored form of an image, is sufficient if with 95% confidence it raises no "
-        f"matcher's FNMR by more than {margin_of(results)} over raw images"
-        f"{', when it is compared with a raw one' * only}; FNMR is the share of same-eye pairs "
-        f"that are rejected, while {w.chosen(results.target)}% of pairs of two people are "
-        "accepted (the FMR)."
+        "A record (a stored image) is sufficient if, with 95% confidence, it raises no matcher's "
+        f"false non-match rate by more than {margin_of(results)} over raw images"
+        f"{', when it is compared with a raw one' * only}; that rate, FNMR, is the share of "
+        f"same-eye pairs rejected while {w.chosen(results.target)}% of two-person pairs are "
+        "accepted (the false match rate, FMR)."
     )
     if len(best):
         chosen = best.iloc[0]
@@ -173,7 +173,7 @@ def _limits(results: Results) -> str:
         )
     if len(reversed_ := baselines.index[(baselines.eer > 0.5) & (failed < 0.5)]):
         clauses.append(f"the scores of {w.listed(reversed_, 3)} seem to run the wrong way round")
-    elif judged and len(poor := results.poor_matchers):
+    elif judged and (poor := [name for name in results.poor_matchers if failed[name] < 0.5]):
         clauses.append(f"{w.listed(poor, 3)} had an FNMR of half or more even on raw images")
     if judged and not results.table("identification").empty:
         clauses.append("the verdict is on comparing one to one, and not on searches")

@@ -26,12 +26,11 @@ def method(results: Results) -> Section:
         "The study follows “Iris Exchange (IREX) Evaluation 2008: Concept, Evaluation Plan and "
         "API” (NIST, 2008), whose clauses are cited by number. "
         "A producer turns each image into a record of some kind; raw records are made by the "
-        "driver, which is irex itself. The driver compresses "
-        "and decompresses the record, so that an SDK sees only "
-        "pixels (5.3), and turns polar records back into rectilinear ones. A matcher makes "
-        "templates and compares them. In the enrollment-compressed scenario the verification "
-        "image stays raw; in the both-compressed scenario it is treated like the enrollment "
-        "image (5.6).",
+        "driver, which is irex itself. The driver compresses and decompresses the record, so that "
+        "an SDK sees only pixels (5.3), and turns polar records back into rectilinear ones. A "
+        "matcher makes templates and compares them. In the enrollment-compressed scenario the "
+        "verification image stays raw; in the both-compressed scenario it is treated like the "
+        "enrollment image (5.6).",
         pairs,
         "A comparison matches when its dissimilarity is at most the threshold. The false match "
         "rate (FMR) is the share of impostor comparisons that match, and the false non-match "
