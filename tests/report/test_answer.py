@@ -82,7 +82,7 @@ def test_it_claims_no_more_than_the_verdicts(tmp_path, genuine, settings, expect
 @pytest.mark.parametrize(
     ("needed", "expected"),
     [
-        ([311, 752], "; that takes about 760 or more, if the change in FNMR stays at +4.5 points."),
+        ([311, 752], "; to show them sufficient takes about 760 or more, if the change in FNMR"),
         ([311, np.inf], ", nor would many more"),
         ([np.nan, np.nan], "; that takes at least 72."),  # As in an earlier release's folder.
     ],

@@ -15,7 +15,7 @@ def demo(
 ) -> None:
     """Run a small study on synthetic eyes, and print its answer.
 
-    It asks how small a record the reference SDK can use, and takes about two minutes on two cores.
+    It asks how small a record the reference SDK can use, and takes under two minutes on two cores.
 
     \b
     Example:

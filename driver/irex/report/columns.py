@@ -31,7 +31,11 @@ def numeric(name: str, heading: str, write: Callable[[float], str] = w.number) -
 
 def interval(name: str, write: Callable[[float], str] = w.percent) -> Column:
     low, high = f"{name}_low", f"{name}_high"
-    return Column("95% interval", lambda row: f"{write(row[low])} to {write(row[high])}", high)
+
+    def written(row: Row) -> str:
+        return w.MISSING if math.isnan(row[high]) else f"{write(row[low])} to {write(row[high])}"
+
+    return Column("95% interval", written, high)
 
 
 def rate(name: str, errors: str, trials: str) -> Column:

@@ -208,6 +208,8 @@ class _Story:
         blocks = [b for b in section.blocks if b not in unprinted]
         for block, following in zip_longest(blocks, blocks[1:]):
             first, *rest = self._block(block, _CELL_POINTS)
+            if rest and not first:  # A long table may break, but not within its first rows.
+                yield platypus.CondPageBreak(130 + 40 * len(waiting))
             waiting += first
             if not isinstance(block, str) or isinstance(following, str):
                 yield from [platypus.KeepTogether(waiting)] * bool(waiting) + rest
@@ -235,7 +237,7 @@ class _Story:
             return [[slot, caption, platypus.Spacer(0, 6)]]
         if len(block.rows) <= 20:
             return [[caption, _table(block, points)]]
-        return [[], platypus.CondPageBreak(130), caption, _table(block, points)]
+        return [[], caption, _table(block, points)]
 
 
 def pdf(document: Document, figures: Mapping[str, bytes]) -> bytes:

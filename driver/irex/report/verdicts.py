@@ -65,9 +65,12 @@ def verdicts(results: Results) -> pd.DataFrame:
 
 
 def smallest_sufficient(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of `verdicts`, one row for each kind that has one: the smallest first, then the surest."""
-    ordered = rows[rows.recommended].sort_values(["record_bytes", "difference_high"], kind="stable")
-    return ordered.drop_duplicates("kind")
+    """Of `verdicts`, one row for each kind that has one: the smallest first, then the surest.
+
+    Of two codecs that do at one size, a kind takes the first in the experiment.
+    """
+    ordered = rows[rows.recommended].sort_values("record_bytes", kind="stable")
+    return ordered.drop_duplicates("kind").sort_values(["record_bytes", "difference_high"])
 
 
 def _subjects_to_decide(cells: pd.DataFrame, margin: float) -> float:

@@ -50,7 +50,7 @@ def matrix_figures(
         return []
     names = max(inches(name) for each in pieces for name in each.rows) + 0.4
     across = max(1, int(WIDTH / (names + _CELL_WIDTH * max(len(m.columns) for m in pieces))))
-    darkest = max(0.05, *(cell.rate for matrix in pieces for cell in matrix.cells.values()))
+    darkest = max(0.25, *(cell.rate for matrix in pieces for cell in matrix.cells.values()))
     return [
         functools.partial(_draw, pieces[at : at + across], (rows, columns), names, darkest)
         for at in range(0, len(pieces), across)

@@ -127,7 +127,7 @@ def _tiers(warp: Warp, percent: bool, low: float, high: float) -> list[list[floa
     """Round numbers, the most wanted first."""
     start, end = max(low, warp.floor, _TINY), min(high, 1) if percent else high
     powers = range(math.floor(math.log10(start)), math.ceil(math.log10(max(end, start))) + 1)
-    steps = [(1,), (2, 5)] if end > 4 * start else [(1, 2, 5), (3,), (1.5, 4, 6, 8)]
+    steps = [(1,), (2, 5)] if end > 8 * start else [(1, 2, 5), (3,), (1.5, 4, 6, 8)]
     tiers = [[step * 10.0**power for power in powers for step in tier] for tier in steps]
     if warp.shape == "normal":  # The axis is symmetrical about a half.
         tiers[0] += [0.5, 0.9, 0.99, 0.999]

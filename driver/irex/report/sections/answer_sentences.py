@@ -145,7 +145,10 @@ def _undecided(results: Results, rows: pd.DataFrame, *, smaller: bool) -> Iterat
             if lead.difference > 0
             else "FNMR does not rise"
         )
-        yield f"{start}; that takes about {w.roughly(lead.subjects)} or more, if {given}."
+        yield (
+            f"{start}; to show them {INSUFFICIENT if lead.beyond else SUFFICIENT} takes about "
+            f"{w.roughly(lead.subjects)} or more, if {given}."
+        )
     elif math.isinf(lead.subjects):
         yield f"{start}, nor would many more, as their rise in FNMR lies right at that margin."
     else:

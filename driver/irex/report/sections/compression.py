@@ -159,7 +159,11 @@ def _draw(
         else "sufficient, in the table's codec"
     )
     figure = draw_lines(upward, columns, series, legend + [(label, _SUFFICIENT_PEN)] * bool(shaded))
+    for kind, ax in zip(kinds, figure.axes, strict=False):
+        if shaded and kind not in [row.kind for row in shaded]:
+            ax.set_title(f"{ax.get_title()}\n")  # In line with those that have two.
     for row in shaded:
         ax = figure.axes[kinds.index(row.kind)]
+        ax.set_title(f"{ax.get_title()}\nsufficient from {w.whole(row.record_bytes)} B")
         ax.axvspan(row.record_bytes, ax.get_xlim()[1], color=_SUFFICIENT_PEN.colour, zorder=0)
     return figure

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
@@ -102,15 +101,9 @@ def _blocks(results: Results, rates: pd.DataFrame, kind: str, words: str) -> lis
             Column("Scores", _scores),
             "target fnmr fnmr_interval fmr",
             numeric("difference", "FNMR − best part (points)", w.points),
-            Column("95% interval", _difference_interval, "difference_high"),
+            "difference_interval",
         ),
     ]
-
-
-def _difference_interval(row: Any) -> str:
-    if not row["rule"]:
-        return w.MISSING
-    return f"{w.points(row['difference_low'])} to {w.points(row['difference_high'])}"
 
 
 def _target(results: Results, rates: pd.DataFrame) -> float:
@@ -158,7 +151,7 @@ def _findings(results: Results, rates: pd.DataFrame, words: str) -> list[str]:
     clear = rows[(rows.difference_high < 0) | (rows.difference_low > 0)]
     if clear.empty:
         subjects = w.counted(rows.evaluation_subjects.iloc[0], "held-out subject")
-        return [f"{subjects} cannot tell whether fusing {words} changes FNMR."]
+        return [f"Fusing {words} changed FNMR by too little for {subjects} to show."]
     each = [
         f"from {w.percent(max(row.fnmr - row.difference, 0))} to {w.percent(row.fnmr)} for "
         f"{row.title}"
