@@ -69,7 +69,9 @@ def commands(command=None, path="irex"):
     named = {f"argument {at}": each for at, each in enumerate(arguments, 1)}
     named |= {flag: each for each in options for flag in (*each.opts, *each.secondary_opts)}
     types = command.callback.__annotations__ if named else {}
-    found = {path: {name: describe_flag(each, types.get(each.name)) for name, each in named.items()}}
+    found = {
+        path: {name: describe_flag(each, types.get(each.name)) for name, each in named.items()}
+    }
     for name, inner in getattr(command, "commands", {}).items():
         found |= commands(inner, f"{path} {name}")
     return found
