@@ -76,4 +76,4 @@ def test_on_the_nist_images_it_runs_alone_and_every_mate_is_first(data, tmp_path
     assert (first["rank"], first["misses"]) == ("1", "0") and int(first["mated_searches"]) > 3
     said = opening(document_of(folder))
     assert "miss rate at rank 1 was 0% for own" in said and "no matcher was left" not in said
-    assert "met the limits of IREX 10. Searches are not judged" in said
+    assert "(IREX 10) met it on average. Searches are not judged" in said

@@ -46,4 +46,4 @@ def _inner_edges(classes: Sequence[Scores]) -> Scores:
     each = np.ceil(steps / BINS)
     edges = scores[0] + gap * (each * np.arange(np.ceil(steps / each) + 1) - 0.5)
     edges[-1] = max(edges[-1], np.nextafter(scores[-1], np.inf))
-    return np.unique(edges)
+    return np.unique(edges[np.isfinite(edges)])

@@ -125,7 +125,7 @@ def _interval_key(
 ) -> list[tuple[str, Pen]]:
     """The words and the pen for the intervals, if any are drawn."""
     known = all(isinstance(r, ScoreSetEvaluation) and r.scores.has_subjects for r in results)
-    label = "95% interval" + ", if trials\nare independent" * (not known)
+    label = "95% interval, " + ("allowing\nfor subjects" if known else "if trials\nare independent")
     if curves[0].band:
         return [(label, _BAND_PEN)]
     return [(label, _BAR_PEN)] * any(curve.marks for curve in curves)
