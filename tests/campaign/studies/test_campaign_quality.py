@@ -15,7 +15,6 @@ from irex import InputError, IrexWarning
 from irex.campaign import (
     assess_quality,
     campaign_quality_report,
-    demo,
     fit_normalisation,
     load_table,
     normalise_quality,
@@ -25,6 +24,7 @@ from irex.campaign import (
 from irex.campaign.design import images
 from irex.campaign.studies.quality import quality_tables
 from irex.campaign.studies.quality_sources import read_quality_sources, sdk_sources
+from irex.corpus.synthetic import write_corpus
 from irex.formats import QualityReport, QualitySet, read_quality_report, write_quality_report
 from irex.results.columns import COLUMNS
 from irex.results.index import StoredChunk, StoredVariant, open_stored
@@ -219,8 +219,8 @@ def test_an_output_never_replaces_the_results(folder, name):
     assert target.read_bytes() == before
 
 
-def test_on_the_demos_eyes_discarding_the_worst_tenth_beats_discarding_at_random(tmp_path):
-    demo.write_demo(tmp_path)
+def test_on_synthetic_eyes_discarding_the_worst_tenth_beats_discarding_at_random(tmp_path):
+    write_corpus(tmp_path / "corpus", subjects=14, captures=4, jobs=2)
     experiment = tmp_path / "quality.toml"
     experiment.write_text(
         'corpus = "corpus/manifest.csv"\nkinds = [3]\nscenarios = ["enrollment-compressed"]\n'
