@@ -129,6 +129,11 @@ def test_splits_and_worst_pairs_equal_a_count(tmp_path):
     assert all(
         score(named[r["image"]], named[r["other_image"]]) == float(r["score"]) for r in worst
     )
+    # Many scores tie. Whatever the processor, those first in the manifest are listed.
+    assert sorted(impostor)[9] == sorted(impostor)[10]
+    impostors = [(score(e, v), e.number, v.number) for e, v, same in sdk.pairs(rows) if not same]
+    listed = [(named[r["image"]].number, named[r["other_image"]].number) for r in worst[10:]]
+    assert listed == [pair[1:] for pair in sorted(impostors)[:10]]
     threshold = splits.threshold[0]
     missed = [(e, v) for e, v, same in sdk.pairs(rows) if same and score(e, v) > threshold]
     errors = Counter(each.path for pair in missed for each in pair)

@@ -93,6 +93,21 @@ def sdk_units(folder):
     return {path: path.stat().st_mtime_ns for path in paths}
 
 
+def settled(worst_pairs):
+    """Each list's scores, and its pairs but for those that tie for the last place.
+
+    Among pairs that tie, the release's choice and order depended on the processor.
+    """
+    lists = {}
+    for row in worst_pairs:
+        name = tuple(row[column] for column in ("matcher", "enrollment_producer", "kind", "pair"))
+        lists.setdefault(name, []).append((row["score"], row["image"], row["other_image"]))
+    return {
+        name: ([pair[0] for pair in pairs], {pair for pair in pairs if pair[0] != pairs[-1][0]})
+        for name, pairs in lists.items()
+    }
+
+
 def test_resuming_repeats_no_call_and_gives_the_same_counts(study, monkeypatch):
     results = study / "results"
     # Another version of a codec is a cause to repeat calls, and no part of this test.
@@ -108,9 +123,10 @@ def test_resuming_repeats_no_call_and_gives_the_same_counts(study, monkeypatch):
     assert not {"Trying SDKs", "Comparisons", "Repeating calls"} & set(outcome.work)
     for name, heading in headings.items():
         assert (results / f"tables/{name}.csv").read_text().startswith(heading), name
-    for name in ("det", "failures", "failure_rates", "timing", "templates", "worst_pairs"):
+    for name in ("det", "failures", "failure_rates", "timing", "templates"):
         columns = headings[name].split(",")
         assert [{c: row[c] for c in columns} for row in table(results, name)] == before[name], name
+    assert settled(table(results, "worst_pairs")) == settled(before["worst_pairs"])
     old, new = (
         [[row[column] for column in COUNTS] for row in rows]
         for rows in (before["accuracy"], table(results, "accuracy"))

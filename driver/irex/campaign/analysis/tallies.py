@@ -42,12 +42,13 @@ class ErrorTally:
         widest = (min if self._which == GENUINE else max)(self._thresholds)
         wrong = np.flatnonzero(self._wrong(scores, widest))
         badness = -scores if self._which == GENUINE else scores
-        if bound <= sign * widest:  # As is usual, the worst pairs are among the errors.
-            worse = wrong[badness[wrong] < bound]
+        if bound < sign * widest:  # As is usual, the worst pairs are among the errors.
+            worse = wrong[badness[wrong] <= bound]
         else:
-            worse = np.flatnonzero(badness < bound)
+            worse = np.flatnonzero(badness <= bound)
         if worse.size > WORST_PAIRS:
-            worse = worse[np.argpartition(badness[worse], WORST_PAIRS)[:WORST_PAIRS]]
+            last = np.partition(badness[worse], WORST_PAIRS - 1)[WORST_PAIRS - 1]
+            worse = worse[badness[worse] <= last]
         if not (wrong.size or worse.size):
             return
         cells = None if scores.size == mask.size else np.flatnonzero(mask)
@@ -55,9 +56,13 @@ class ErrorTally:
         def images_of(places: NDArray[np.intp]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
             return pairs.images_of(places if cells is None else cells[places])
 
-        found = (scores[worse], *images_of(worse))
-        self.worst += map(WorstPair, *(values.tolist() for values in found))
-        self.worst = sorted(self.worst, key=lambda pair: sign * pair.score)[:WORST_PAIRS]
+        # Pairs that tie go by the manifest's order, so that every machine lists the same ones.
+        enrolled, verified = images_of(worse)
+        first = np.lexsort((verified, enrolled, badness[worse]))[:WORST_PAIRS]
+        found = (scores[worse], enrolled, verified)
+        self.worst += map(WorstPair, *(values[first].tolist() for values in found))
+        self.worst.sort(key=lambda pair: (sign * pair.score, pair.enrollment, pair.verification))
+        del self.worst[WORST_PAIRS:]
         for place, threshold in enumerate(self._thresholds):
             images = images_of(wrong[self._wrong(scores[wrong], threshold)])
             for side in images:

@@ -41,7 +41,7 @@ def _sizes(results: Results) -> list[Block]:
         "The smallest sufficient size of each kind of record, with the plan's number for the kind. "
         "The rise in the false non-match rate (FNMR) is the largest of any matcher, in "
         "percentage points.",
-        pd.DataFrame(_of_kinds(results, rows)).sort_values("order"),
+        pd.DataFrame(_of_kinds(results, rows)).sort_values("order", kind="stable"),
         "kind",
         text("record", "Smallest sufficient size"),
         *[text("rise", "Rise"), text("bound", "At most")] * bool(rows.recommended.any()),
@@ -52,7 +52,8 @@ def _sizes(results: Results) -> list[Block]:
 
 def _of_kinds(results: Results, rows: pd.DataFrame) -> Iterator[Row]:
     best = {row.kind: row for row in smallest_sufficient(rows).itertuples()}
-    for kind, own in rows.sort_values("record_bytes", na_position="first").groupby("kind"):
+    by_size = rows.sort_values("record_bytes", na_position="first", kind="stable")
+    for kind, own in by_size.groupby("kind"):
         if not (chosen := best.get(kind)):
             record = "none" if (own.verdict == INSUFFICIENT).all() else NOT_SHOWN
             largest = own[own.codec != "none"] if (own.codec != "none").any() else own
