@@ -14,7 +14,7 @@ from irex.campaign import run_campaign
 from irex.sandbox.host import Host
 
 pytestmark = pytest.mark.filterwarnings("ignore::irex.IrexWarning")
-LIMITS = "[limits]\ncall_seconds = 1.5\nmatch_seconds = 1.5\nmemory_mb = 200"
+LIMITS = "[limits]\ncall_seconds = {0}\nmatch_seconds = {0}\nmemory_mb = 200"
 FAULTS = pytest.mark.parametrize(
     ("fault", "outcome", "detail"),
     [
@@ -27,8 +27,10 @@ FAULTS = pytest.mark.parametrize(
 )
 
 
-def run(folder, rows, *defines, top="kinds = [1]"):
-    experiment = write_experiment(folder, rows, {"a": sdk.build(folder, *defines)}, top, LIMITS)
+def run(folder, rows, *defines, top="kinds = [1]", hangs=False):
+    # Only a hang gets a short limit: a slow machine may take seconds to fill the memory.
+    limits = LIMITS.format(1.5 if hangs else 30)
+    experiment = write_experiment(folder, rows, {"a": sdk.build(folder, *defines)}, top, limits)
     run_campaign(experiment, folder / "out", jobs=1)
     failures = [
         (row["image"], row["other_image"], row["outcome"], row["detail"])
@@ -40,7 +42,7 @@ def run(folder, rows, *defines, top="kinds = [1]"):
 @FAULTS
 def test_a_fault_on_one_image_leaves_every_other_result_intact(tmp_path, fault, outcome, detail):
     rows = people(24, {5: fault})
-    accuracy, failures = run(tmp_path, rows)
+    accuracy, failures = run(tmp_path, rows, hangs=fault == sdk.HANG)
     assert failures == [("images/5.pgm", "", outcome, detail)]
     expected = by_class(rows, lambda e, v: math.nan if e.fault or v.fault else score(e, v))
     assert_counts(accuracy, *expected)
@@ -49,7 +51,7 @@ def test_a_fault_on_one_image_leaves_every_other_result_intact(tmp_path, fault, 
 @FAULTS
 def test_a_fault_on_one_pair_leaves_every_other_result_intact(tmp_path, fault, outcome, detail):
     rows = people(24)
-    accuracy, failures = run(tmp_path, rows, f"PAIR_FAULT={fault}")
+    accuracy, failures = run(tmp_path, rows, f"PAIR_FAULT={fault}", hangs=fault == sdk.HANG)
     assert failures == [("images/2.pgm", "images/7.pgm", outcome, detail)]
     expected = by_class(
         rows, lambda e, v: math.nan if (e.number, v.number) == (2, 7) else score(e, v)

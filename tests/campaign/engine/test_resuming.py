@@ -49,6 +49,8 @@ def gone(process):
 @contextlib.contextmanager
 def started(experiment, folder, jobs):
     command = [sys.executable, "-m", "irex", "run", experiment, "-o", folder, "-j", str(jobs)]
+    # A shell's background job ignores Ctrl-C, and so would a driver that these tests start in one.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as driver:
         try:
             yield driver

@@ -77,7 +77,7 @@ def test_each_fault_in_a_comparison_costs_one_call_and_a_similarity_is_negated(t
         }.get((v[0], e[0]))
         return odd() if odd else [float, np.float32, np.array][e[0] % 3](1 - super().compare(v, e))
     """
-    limits = Limits(match_seconds=1, memory_mb=150)
+    limits = Limits(match_seconds=4, memory_mb=150)  # Filling the memory can take seconds.
     with session_of(tmp_path, body, limits) as (session, made):
         block = session.compare([*made[:3], None, *made[4:]], made, ALL)
     assert {cell: each.outcome for cell, each in block.failures.items()} == {
